@@ -62,8 +62,13 @@ def run(
 
 
 def project(
-    case: Case, out: str | Path | None = None, progress: Progress | None = None, resume: bool = False
+    case: Case,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+    resume: bool = False,
+    on_year: Callable[[Tables], None] | None = None,
 ) -> Results:
+    """on_year: called with each year's tables as it ends."""
     info: dict[str, Any] = {**run_info(case), MARKED: True}
     if out is not None:
         folder = RunFolder(Path(out))
@@ -76,16 +81,16 @@ def project(
     for caution in info["warnings"]:
         warnings.warn(caution, KramWarning, stacklevel=3)
     if out is None:
-        return _go_on(case, case.opening, [], info, None, progress)
+        return _go_on(case, case.opening, [], info, None, progress, on_year)
     with locked(Path(out)):
         folder = RunFolder(Path(out))
         if resume and folder.earlier and folder.earlier["years"]:
             state, tables = reopen(folder, case, info)
-            return _go_on(case, state, [tables], info, folder, progress)
+            return _go_on(case, state, [tables], info, folder, progress, on_year)
         folder.begin(case.timeline.data.folder, info)
         folder.save(CALIBRATION, calibration.values())
         folder.save(case.years[0] - 1, case.opening.values())
-        return _go_on(case, case.opening, [], info, folder, progress)
+        return _go_on(case, case.opening, [], info, folder, progress, on_year)
 
 
 def _go_on(
@@ -95,6 +100,7 @@ def _go_on(
     info: dict[str, Any],
     folder: RunFolder | None,
     progress: Progress | None,
+    on_year: Callable[[Tables], None] | None,
 ) -> Results:
     for year in case.years[len(info["years"]) :]:
         started = time.perf_counter()
@@ -115,6 +121,8 @@ def _go_on(
         info["status"] = "complete" if year == case.years[-1] else "unfinished"
         if folder:
             _save_year(folder, case, state, tables, info)
+        if on_year:
+            on_year(tables)
     return Results(Yearly([{name: each[name] for name in COLUMNS} for each in finished]), info)
 
 
