@@ -31,6 +31,7 @@ class Statistics:
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False, compare=False)
     _histories: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False, compare=False)
     _repaired: "dict[str, pd.Series[float]]" = field(default_factory=dict, init=False, repr=False, compare=False)
+    _citations: dict[str, str] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def about(self) -> About:
@@ -56,7 +57,7 @@ class Statistics:
 
     def is_current(self, name: str, years: int) -> bool:
         """Whether the country itself has published a figure for one of the last `years` years."""
-        return bool(self.published(name).loc[self.year - years + 1 : self.year].count())
+        return len(_between(self.published(name), self.year - years + 1, self.year)) > 0
 
     @cached_property
     def _imported(self) -> pd.DataFrame:
@@ -146,9 +147,9 @@ class Statistics:
 
     def recent(self, name: str, years: int = 1, region: str | None = None) -> "pd.Series[float]":
         """The figures of the last `years` years; if there are none, the latest before them, if any."""
-        known = (self.history(name).T[region] if region else self.national(name)).loc[: self.year].dropna()
-        window = known[known.index > self.year - years]
-        return window if len(window) else known.tail(1)
+        figures = self.history(name).T[region] if region else self.national(name)
+        window = _between(figures, self.year - years + 1, self.year)
+        return window if len(window) else _between(figures, 0, self.year).tail(1)
 
     def mean(self, name: str, years: int = 1, region: str | None = None) -> float:
         return float(self.recent(name, years, region).mean())
@@ -175,9 +176,14 @@ class Statistics:
         return self._known(name).drop(self.nation, errors="ignore").dropna(axis=1, how="all").iloc[:, -1].fillna(0.0)
 
     def cite(self, name: str) -> str:
-        parts, added = name.split("+"), self._imported
-        sources = [*self._series["source"][parts], *added["source"][added["series"].isin(parts)]]
-        return f"{name} ({'; '.join(dict.fromkeys(each for each in sources if pd.notna(each)))}{self._mended(name)})"
+        """The series with its sources, for a mark in sources.csv."""
+        if name not in self._citations:
+            parts, added = name.split("+"), self._imported
+            sources = [self._series["source"][part] for part in parts]
+            sources += [*added["source"][added["series"].isin(parts)]] if len(added) else []
+            publishers = "; ".join(dict.fromkeys(each for each in sources if pd.notna(each)))
+            self._citations[name] = f"{name} ({publishers}{self._mended(name)})"
+        return self._citations[name]
 
     def _mended(self, name: str) -> str:
         """What was done about the series' breaks and gaps, in words."""
@@ -194,8 +200,15 @@ class Statistics:
         return words
 
 
+def _between(figures: "pd.Series[float]", first: int, last: int) -> "pd.Series[float]":
+    """Those that there are from the first year to the last."""
+    years = figures.index.to_numpy()
+    return figures[(first <= years) & (years <= last) & pd.notna(figures.to_numpy())]
+
+
 def _spans(years: list[int]) -> str:
     """Such as `2001-2003, 2008`."""
-    ordered = pd.Series(sorted(set(years)))
-    runs = ordered.groupby(ordered - ordered.index).agg(["min", "max"]).to_numpy()
+    firsts = sorted({year for year in years if year - 1 not in years})
+    lasts = sorted({year for year in years if year + 1 not in years})
+    runs = zip(firsts, lasts, strict=True)
     return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

@@ -85,16 +85,10 @@ _DEFINED_IN = {
     "soil": ("soil_norms", "soil"),
 }
 # The tables that a folder may lack. All their cells but the labels of a change must be filled.
-_OPTIONAL: tuple[str, ...] = (
-    "sizes",
-    "herd_sizes",
-    "soils",
-    "soil_norms",
-    "roughage_outlets",
-    "fitted_costs",
-    "announced",
+_OPTIONAL = (
+    *("sizes", "herd_sizes", "soils", "soil_norms", "roughage_outlets", "fitted_costs", "announced"),
+    *("breaks", "required", "by_yield", "cost_shares", "priors", "behaviour"),
 )
-_OPTIONAL += ("breaks", "required", "by_yield", "cost_shares", "priors", "behaviour")
 _KEYS = {
     "series": ["series"],
     "observations": ["series", "region"],
@@ -120,14 +114,17 @@ def read_part(folder: Path, name: str) -> pd.DataFrame:
 
 
 def _read(path: Path, name: str, folder: Path) -> pd.DataFrame:
-    texts, numbers = _columns(path, name, folder)
+    texts, numbers, header = _columns(path, name, folder)
     frame = read_frame(path, [*texts, *numbers], numbers)
     for column in texts:
-        frame[column] = frame[column].map(spellings(frame[column])).astype(str)
+        if respelt := {label: usual for label, usual in spellings(frame[column].tolist()).items() if label != usual}:
+            frame[column] = frame[column].replace(respelt)
     if faults := list(_faults(path, name, frame, folder)):
         raise InputError(*faults)
-    frame[texts] = frame[texts].mask(frame[texts] == "")
-    frame = frame[[column for column in read_cells(path, frame.columns)[1] if column in frame]].reset_index(drop=True)
+    for column in texts:
+        if "" in frame[column].tolist():
+            frame[column] = frame[column].mask(frame[column] == "")
+    frame = frame[[column for column in header if column in frame]].reset_index(drop=True)
     optional = " ".join(_OPTIONAL_COLUMNS.get(name, ())).split()
     return frame.assign(**{column: float("nan") for column in optional if column not in frame})
 
@@ -135,22 +132,23 @@ def _read(path: Path, name: str, folder: Path) -> pd.DataFrame:
 _read_once = lru_cache(maxsize=64)(_read)
 
 
-def _columns(path: Path, name: str, folder: Path) -> tuple[list[str], list[str]]:
+def _columns(path: Path, name: str, folder: Path) -> tuple[list[str], list[str], list[str]]:
+    """The columns of text, those of numbers, and the file's header."""
     if name not in _COLUMNS:
         table = TABLES[name.removeprefix("norms/")]
         header = read_cells(path, [*table.keys, *table.labels, *table.numbers])[1]
         texts = [column for column in (*table.keys, *table.labels) if column in header]
-        return texts, [column for column in table.numbers if column in header]
+        return texts, [column for column in table.numbers if column in header], header
     texts, numbers = (part.split() for part in _COLUMNS[name])
-    if name in _OPTIONAL_COLUMNS:
-        header = read_cells(path, [*texts, *numbers])[1]
-        for columns, optional in zip((texts, numbers), _OPTIONAL_COLUMNS[name], strict=True):
-            columns += [column for column in optional.split() if column in header]
-    elif name in ("observations", "survey"):
-        numbers = sorted(column for column in read_cells(path, texts)[1] if re.fullmatch("[0-9]{4}", column))
-    elif name == "prior_activities":
+    if name == "prior_activities":
         numbers = list(dict.fromkeys(read_part(folder, "prior_farms")[["farm_type", "size"]].to_numpy().ravel()))
-    return texts, numbers
+    optional_texts, optional_numbers = (part.split() for part in _OPTIONAL_COLUMNS.get(name, ("", "")))
+    header = read_cells(path, [*texts, *numbers, *optional_texts, *optional_numbers])[1]
+    texts += [column for column in optional_texts if column in header]
+    numbers += [column for column in optional_numbers if column in header]
+    if name in ("observations", "survey"):
+        numbers = sorted(column for column in header if re.fullmatch("[0-9]{4}", column))
+    return texts, numbers, header
 
 
 def _faults(path: Path, name: str, frame: pd.DataFrame, folder: Path) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A data set's columns as arrays by farm and label."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,18 +23,21 @@ class Cells:
 
     def _position(self, frame: pd.DataFrame, table: Table) -> tuple[Indices, tuple[Indices, ...]]:
         """Which row gives which cell of the dense array. A row by region gives a cell for each farm there."""
-        layout = self._layout
-        frame = frame[list(table.keys)].assign(row=np.arange(len(frame)))
-        farm_keys = [key for key in table.keys if key in FARM]
-        farms = pd.DataFrame(list(layout.farms), columns=list(FARM), dtype=str).assign(farm=range(len(layout.farms)))
-        frame = frame.merge(farms, on=farm_keys) if farm_keys else frame.assign(farm=0)
+        layout, rows = self._layout, np.arange(len(frame))
+        farms = np.zeros_like(rows)
+        if farm_keys := [key for key in table.keys if key in FARM]:
+            farms_with = defaultdict(list)
+            for farm, labels in enumerate(layout.farms):
+                farms_with[tuple(labels[FARM.index(key)] for key in farm_keys)].append(farm)
+            places = zip(*(frame[key].tolist() for key in farm_keys), strict=True)
+            pairs = [(row, farm) for row, place in enumerate(places) for farm in farms_with[place]]
+            rows, farms = np.array(pairs, np.intp).reshape(-1, 2).T
 
-        def positions() -> Iterator[Indices]:
-            yield frame["farm"].to_numpy(np.intp)
-            for axis in table.axes:
-                yield pd.Index(layout.names[axis]).get_indexer(pd.Index(frame[axis]))
+        def along(axis: str) -> Indices:
+            position = {label: at for at, label in enumerate(layout.names[axis])}
+            return np.array([position.get(label, -1) for label in frame[axis].tolist()], np.intp)[rows]
 
-        return frame["row"].to_numpy(np.intp), tuple(positions())
+        return rows, (farms, *map(along, table.axes))
 
     def dense(self, name: str, column: Array) -> Array:
         parameter, layout = PARAMETERS[name], self._layout

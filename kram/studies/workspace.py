@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from kram.building.builder import build, last_base_year
+from kram.building.builder import build
 from kram.building.countries import about, lender, statistics_of
+from kram.building.coverage import last_base_year
 from kram.building.statistics import Statistics
 from kram.calibration.manure_surplus import manure_surpluses
 from kram.errors import InputError, KramWarning, condensed, writing

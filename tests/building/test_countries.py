@@ -8,11 +8,12 @@ import pytest
 from pytest import approx
 
 import kram
-from kram.building.builder import fertiliser, lacking, last_base_year
+from kram.building.builder import fertiliser
 from kram.building.builder.behaviour import known_behaviour
 from kram.building.builder.behaviour.drift import Drift
 from kram.building.builder.groups.survey import Survey, _scaled_counts
 from kram.building.countries import countries, lender, statistics_of
+from kram.building.coverage import lacking, last_base_year
 from kram.building.statistics import Statistics
 from kram.cli import main
 from kram.inputs.dataset import DENMARK, files_of, read_dataset

@@ -7,9 +7,10 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from kram.building.builder import build, last_base_year, refuse_uncovered
+from kram.building.builder import build
 from kram.building.builder.observed_prices import is_observed_price
 from kram.building.countries import statistics_of
+from kram.building.coverage import last_base_year, refuse_uncovered
 from kram.building.statistics import Statistics
 from kram.errors import InputError, KramWarning
 from kram.inputs.dataset import DataSet

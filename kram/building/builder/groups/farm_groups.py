@@ -7,10 +7,67 @@ import numpy as np
 import pandas as pd
 
 from kram.arrays import Array, Mask, shares
+from kram.building.builder.draft import OCCUPANCY, Draft
 from kram.building.entropy import closest_to_prior
 from kram.building.statistics import Statistics
 
 Totals = Iterator[tuple[Array | Mask, float]]
+ENTROPY = "Minimum cross entropy from an assumed prior, under"
+# A group that a rule on land holds back lies this far within it, so that rounding cannot break the rule.
+_RULE_MARGIN = 1.01
+
+
+def add_groups(draft: Draft, statistics: Statistics) -> None:
+    tables = draft.tables
+    farms, base, activities = tables["farms"], tables["base_year"], list(tables["activities"]["activity"])
+    crop = np.isin(activities, tables["crops"]["crop"])
+    groups = FarmGroups(farms, statistics)
+    farms["farm_count"] = counts = groups.counts()
+    output = _standard_output(tables).reshape(len(farms), -1)
+    base["base_level"] = groups.levels(counts, activities, crop, output, _land_rules(tables)).ravel()
+    base["base_places"] = (base["base_level"] / OCCUPANCY).where(~np.tile(crop, len(farms)))
+    tables["base_year"] = base[base["base_level"] > 0].reset_index(drop=True)
+    by_type_and_size = "Eurostat's shares by type and size (ef_m_farmleg)"
+    by_type_and_size += ", and the herds by size in herd_sizes.csv" if statistics.has_table("herd_sizes") else ""
+    draft.sources += [
+        ("farm_count", "", "derived", f"{ENTROPY} {statistics.cite('farms')} and {by_type_and_size}"),
+        ("base_places", "", "assumed", f"Houses are {OCCUPANCY:.0%} full; crops have no places"),
+    ]
+    for row in statistics.table("totals").fillna({"spread_by": ""}).to_dict("records"):
+        split = f", split over regions as {statistics.cite(row['spread_by'])}," if row["spread_by"] else ""
+        source = f"{ENTROPY} {row['factor']:g} x {statistics.cite(row['series'])}{split} and {by_type_and_size}"
+        draft.sources.append(("base_level", row["activity"], "derived", source))
+
+
+def _land_rules(tables: dict[str, pd.DataFrame]) -> Array:
+    """By rule and activity, what a hectare adds to a group's spare fallow and to its spare room for catch crops."""
+    settings, activities = tables["settings"], tables["activities"]["activity"]
+    defaults = {"fallow": 0.0, "green_cover": 0.0, "catch_crop_need": 0.0, "catch_crop_suited": 1.0}
+    crops = tables["crops"].set_index("crop").reindex(columns=list(defaults)).fillna(defaults)
+    room = crops["catch_crop_suited"] * (1 - crops["green_cover"])
+    fallow = crops["fallow"] + room * settings["catch_crop_fallow"].item()
+    spare_fallow = fallow - settings["set_aside_share"].item() * _RULE_MARGIN
+    spare_room = room - crops["catch_crop_need"] * _RULE_MARGIN
+    return np.array([spare.reindex(activities).fillna(0.0) for spare in (spare_fallow, spare_room)])
+
+
+def _standard_output(tables: dict[str, pd.DataFrame]) -> Array:
+    """For each row of base_year, the value of its output less that of the young stock bought in."""
+    base, products = tables["base_year"], tables["products"].set_index("product")
+    price = products["world_price"]
+
+    def money_value(flows: pd.DataFrame, column: str) -> "pd.Series[float]":
+        return (
+            base["activity"]
+            .map((flows[column] * flows["product"].map(price)).groupby(flows["activity"]).sum())
+            .fillna(0)
+        )
+
+    main = base["activity"].map(tables["activities"].set_index("activity")["main_product"]).map(price).fillna(0)
+    young = tables["input_needs"][tables["input_needs"]["product"].map(products["unit"]) == "head"]
+    return (
+        base["base_yield"] * main + money_value(tables["by_products"], "by_product") - money_value(young, "input_need")
+    ).to_numpy()
 
 
 class FarmGroups:
@@ -18,6 +75,7 @@ class FarmGroups:
 
     def __init__(self, farms: pd.DataFrame, statistics: Statistics) -> None:
         self._statistics = statistics
+        self._totals = statistics.table("totals").set_index("activity").to_dict("index")
         farms = farms[["region", "farm_type", "size"]].merge(statistics.table("regions"), how="left")
         self._farms = farms.merge(statistics.table("prior_farms"), how="left")
         # Several of the model's sizes may share one of Eurostat's.
@@ -73,7 +131,7 @@ class FarmGroups:
 
     def _published(self, activity: str) -> tuple[str, "pd.Series[float]"]:
         """The column that names the places for which the activity has totals, and those totals."""
-        row = self._statistics.table("totals").set_index("activity").loc[[activity]].to_dict("records")[0]
+        row = self._totals[activity]
         national = row["factor"] * self._statistics.mean(row["series"])
         published = self._regional(row["spread_by"] if pd.notna(row["spread_by"]) else row["series"], national)
         return "region" if published.index.isin(self._farms["region"]).all() else "part_of", published
@@ -94,10 +152,8 @@ class FarmGroups:
         for column, activity in enumerate(activities):
             key, published = self._published(activity)
             for place in farms[key].unique():
-                cells, total = (
-                    np.outer(self._is(key, place), np.arange(len(activities)) == column),
-                    published.get(place, 0.0),
-                )
+                cells = np.outer(self._is(key, place), np.arange(len(activities)) == column)
+                total = published.get(place, 0.0)
                 prior[cells] = shares(prior[cells]) * total
                 sums.append((cells, total))
         hectares = np.broadcast_to(crop, prior.shape).astype(np.float64)
@@ -120,7 +176,7 @@ class FarmGroups:
         return statistics.table("herd_sizes").to_dict("records") if statistics.has_table("herd_sizes") else []
 
     def _is(self, column: str, label: object) -> Mask:
-        return (self._farms[column] == label).to_numpy()
+        return np.asarray(self._farms[column].to_numpy() == label)
 
     def _regional(self, series: str, national: float) -> "pd.Series[float]":
         """The national figure, split as in the latest year with regional ones."""

@@ -26,7 +26,9 @@ class Survey:
 
     def __init__(self, statistics: Statistics) -> None:
         table = statistics.table("survey").set_index(["item", "region", "size"]).rename(columns=int).sort_index(axis=1)
-        self._table = table.loc[:, : statistics.year].dropna(how="all").reset_index(["region", "size"])
+        table = table.loc[:, : statistics.year].dropna(how="all").reset_index(["region", "size"])
+        is_national = table["region"] == statistics.nation
+        self._of_the_nation, self._of_regions = table[is_national].drop(columns="region"), table[~is_national]
         self._nation, self._year, self._breaks = statistics.nation, statistics.year, statistics.flagged("farms")
         self.sizes = list(statistics.table("norms/farms")["size"])
         for item in SURVEY_MEASURES:
@@ -39,11 +41,11 @@ class Survey:
 
     def _national(self, item: str) -> pd.DataFrame:
         """By size and survey. A suppressed cell counts as zero."""
-        rows = self._table[(self._table.index == item) & (self._table["region"] == self._nation)]
-        return rows.drop(columns="region").set_index("size").reindex(self.sizes).dropna(axis=1, how="all").fillna(0.0)
+        rows = self._of_the_nation[self._of_the_nation.index == item]
+        return rows.set_index("size").reindex(self.sizes).dropna(axis=1, how="all").fillna(0.0)
 
     def _regional(self, item: str) -> pd.DataFrame:
-        return self._table[(self._table.index == item) & (self._table["region"] != self._nation)]
+        return self._of_regions[self._of_regions.index == item]
 
     def growth(self) -> Array | None:
         """By size: the yearly change in the number of farms, over the last two spans between surveys with no break."""
@@ -68,11 +70,14 @@ class Survey:
 
     def by_region(self, item: str, sizes: list[str]) -> Array:
         """By region and size, from the latest survey that has the item."""
-        rows = self._regional(item).set_index(["region", "size"]).dropna(axis=1, how="all")
-        if rows.empty or self.regions == [self._nation]:
+        if self.regions == [self._nation]:
+            return np.ones((1, len(sizes)))
+        rows = self._regional(item).dropna(axis=1, how="all")
+        if rows.empty:
             return np.full((len(self.regions), len(sizes)), float(len(self.regions) == 1))
-        latest = rows.iloc[:, -1].unstack().reindex(index=self.regions, columns=sizes)
-        return latest.fillna(0.0).to_numpy()
+        places = zip(rows["region"], rows["size"], strict=True)
+        latest = dict(zip(places, rows.iloc[:, -1].fillna(0.0), strict=True))
+        return np.array([[latest.get((region, size), 0.0) for size in sizes] for region in self.regions])
 
     def measure(self, item: str, growth: Array) -> Array:
         """By region and size: the regions' shares of each size's farms, land or livestock units."""

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from kram.building.builder import lacking, last_base_year
 from kram.building.countries import ABOUT, about, countries, statistics_of
+from kram.building.coverage import lacking, last_base_year
 from kram.building.statistics import Statistics
 from kram.errors import InputError, KramWarning
 from kram.outputs.export import save_table
