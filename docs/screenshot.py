@@ -21,7 +21,7 @@ def ask(tab: Page) -> None:
     tab.select_option("[data-part=finalYear]", "2035")
     tab.click("#run")
     tab.wait_for_selector("#answer #edit")
-    tab.wait_for_selector("figure:last-child .main-svg")
+    tab.wait_for_selector("#answer figure:nth-child(6) .main-svg")
 
 
 def main() -> None:

@@ -12,7 +12,9 @@ from kram.cli.options import Data
 def serve(
     data: Data = None,
     port: Annotated[int, typer.Option(metavar="N", show_default=False, help="Any free one by default.")] = 0,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address, and go on until Ctrl-C.")
+    ] = False,
 ) -> None:
     """Open a page on this computer, on which to set instruments and read the answer."""
     # Being told to end, or losing the terminal, is as Ctrl-C: the runs' files are removed.

@@ -1,27 +1,28 @@
 """A page on this computer, on which to set instruments, run them and read the answer."""
 
-import os
 import socket
 import threading
-import time
 import webbrowser
+from collections.abc import Callable
 from contextlib import closing, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from time import sleep
 
 from kram.errors import InputError
+from kram.web.tabs import Tabs
 
 LOOPBACK = "127.0.0.1"
 _LAST_PORT = 65535
 
 
 def serve(data: str | Path | None = None, *, port: int = 0, browser: bool = True) -> None:
-    """Print the page's address, and serve it until Ctrl-C. Needs the extra `kram[web]`.
+    """Print the page's address, and serve it until its last tab is closed, or Ctrl-C. Needs the extra `kram[web]`.
 
     data: a data set's folder, which is offered first, before the bundled countries.
     port: any free one by default.
-    browser: open the page in the default browser.
+    browser: open the page in the default browser. If not, only Ctrl-C ends the serving.
     """
     if not all(find_spec(library) for library in ("flask", "plotly")):
         raise InputError('kram serve: needs Flask and Plotly. In the clone, install them with: pip install ".[web]"')
@@ -31,21 +32,33 @@ def serve(data: str | Path | None = None, *, port: int = 0, browser: bool = True
     from kram.web.runs import Runs
 
     with _listening(port) as listener, TemporaryDirectory(prefix="kram-", ignore_cleanup_errors=True) as scratch:
-        countries = Countries(data, Path(scratch))
+        countries, tabs = Countries(data, Path(scratch)), Tabs()
         with closing(Runs(Path(scratch))) as runs, suppress(KeyboardInterrupt):
-            server = web_server(listener, countries, runs)
+            server = web_server(listener, countries, runs, tabs)
             threading.Thread(target=server.serve_forever, daemon=True).start()
             try:
                 address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
-                print(f"The page is at {address}\nCtrl-C ends it, and forgets its runs.", flush=True)
+                ending = "Closing it, or Ctrl-C, ends" if browser else "Ctrl-C ends"
+                print(f"The page is at {address}\n{ending} this command, and forgets the runs.", flush=True)
                 if browser:
                     # Some browsers do not return until they are closed.
                     threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-                while True:
-                    time.sleep(0.25)
-                    runs.rest_if_unwatched()
+                _attend(tabs, runs.rest, stay=not browser)
             finally:
                 server.shutdown()
+
+
+def _attend(tabs: Tabs, rest: Callable[[], None], stay: bool) -> None:
+    """Return when the last tab is closed, unless told to stay. No work goes on for a page that is gone."""
+    while True:
+        sleep(1)
+        news = tabs.tick()
+        if news == "closed" and not stay:
+            print("The page was closed, so kram ends.", flush=True)
+            return
+        if news:
+            rest()
+            print("No page is open, so the work has stopped. Finished runs are kept until Ctrl-C.", flush=True)
 
 
 def _listening(port: int) -> socket.socket:
@@ -54,5 +67,5 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = str(error.strerror).partition(" (")[0]
         raise InputError(f"--port {port}: cannot be used ({cause}). Give another, or leave it out.") from None

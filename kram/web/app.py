@@ -14,7 +14,7 @@ from typing import Any
 from flask import Flask, Response, abort, render_template, request, send_file
 from jinja2 import StrictUndefined
 from pydantic import BaseModel, ValidationError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, InternalServerError
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 import kram
@@ -22,10 +22,13 @@ from kram.errors import InputError, KramError
 from kram.limits import MEGABYTE, MOST_YEARS
 from kram.web import LOOPBACK, instruments
 from kram.web.answer import Answer, View
+from kram.web.answer.paths import paths_so_far
 from kram.web.countries import USUAL_YEARS, Countries
 from kram.web.guard import refuse_strangers, with_policy
 from kram.web.question import Question
 from kram.web.runs import KEPT, Run, Runs
+from kram.web.tabs import Tabs
+from kram.web.worker import own_fault
 
 # Stated here, since the registry of Windows may have other types for these endings.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -43,13 +46,13 @@ class _Quiet(WSGIRequestHandler):
         """The terminal is for the address, and for faults in kram."""
 
 
-def web_server(listener: socket.socket, countries: Countries, runs: Runs) -> BaseWSGIServer:
+def web_server(listener: socket.socket, countries: Countries, runs: Runs, tabs: Tabs) -> BaseWSGIServer:
     port = listener.getsockname()[1]
-    app = web_app(port, countries, runs)
+    app = web_app(port, countries, runs, tabs)
     return make_server(LOOPBACK, port, app, threaded=True, request_handler=_Quiet, fd=listener.fileno())
 
 
-def web_app(port: int, countries: Countries, runs: Runs) -> Flask:
+def web_app(port: int, countries: Countries, runs: Runs, tabs: Tabs) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = MEGABYTE
     app.jinja_env.undefined = StrictUndefined
@@ -57,8 +60,10 @@ def web_app(port: int, countries: Countries, runs: Runs) -> Flask:
     app.after_request(with_policy)
     _explain_errors(app)
     _serve_form(app, countries)
+    _serve_news(app, runs, tabs)
     _serve_runs(app, countries, runs)
     _serve_answers(app, runs)
+    _serve_downloads(app, runs)
     return app
 
 
@@ -67,6 +72,7 @@ def _explain_errors(app: Flask) -> None:
     plain = partial(Response, mimetype="text/plain")
     app.register_error_handler(KramError, lambda error: plain(str(error), 400))
     app.register_error_handler(HTTPException, lambda error: plain(error.description, error.code))
+    app.register_error_handler(InternalServerError, lambda error: plain(own_fault(error.original_exception), 500))
 
     @app.errorhandler(ValidationError)
     def malformed(error: ValidationError) -> Response:
@@ -119,7 +125,7 @@ def _finished(runs: Runs, id_: int) -> Run:
     return run
 
 
-def _serve_runs(app: Flask, countries: Countries, runs: Runs) -> None:
+def _serve_news(app: Flask, runs: Runs, tabs: Tabs) -> None:
     @app.get("/runs")
     def listed() -> list[dict[str, Any]]:
         return runs.news(None, 0)
@@ -130,7 +136,8 @@ def _serve_runs(app: Flask, countries: Countries, runs: Runs) -> None:
 
         def events() -> Iterator[str]:
             known = None
-            with runs.watched():
+            with tabs.connected():
+                runs.warm()
                 while not runs.is_closed:
                     latest = runs.news(known, 1)
                     yield "\n" if latest == known else f"data: {json.dumps(latest)}\n\n"
@@ -138,6 +145,13 @@ def _serve_runs(app: Flask, countries: Countries, runs: Runs) -> None:
 
         return Response(events(), mimetype="text/event-stream")
 
+    @app.post("/goodbye")
+    def goodbye() -> str:
+        tabs.goodbye()
+        return ""
+
+
+def _serve_runs(app: Flask, countries: Countries, runs: Runs) -> None:
     @app.post("/runs")
     def ask() -> dict[str, int]:
         question = Question.model_validate_json(request.get_data())
@@ -160,20 +174,30 @@ def _serve_runs(app: Flask, countries: Countries, runs: Runs) -> None:
         return ""
 
 
+def _view() -> View:
+    return View.model_validate(request.args.to_dict() | {"added": request.args.getlist("added")})
+
+
 def _serve_answers(app: Flask, runs: Runs) -> None:
+    @app.get("/runs/<int:id_>/so-far")
+    def so_far(id_: int) -> str:
+        # It may have been removed since the page heard of it.
+        run = next((each for each in runs.all() if each.id == id_ and not each.job.is_lost), None)
+        return render_template("so_far.html", paths=paths_so_far(run) if run else [])
+
+    @app.get("/runs/<int:id_>/answer")
+    def answer(id_: int) -> str:
+        shown = Answer.of(_finished(runs, id_), runs.all(), view := _view())
+        return render_template("answer.html", **shown.content(view))
+
+
+def _serve_downloads(app: Flask, runs: Runs) -> None:
     # Matplotlib's settings are shared by all threads.
     writing, exporting = threading.Lock(), threading.Lock()
     finished = partial(_finished, runs)
 
-    def view() -> View:
-        return View.model_validate(request.args.to_dict() | {"added": request.args.getlist("added")})
-
     def download(content: bytes, name: str) -> Response:
         return send_file(io.BytesIO(content), "application/octet-stream", as_attachment=True, download_name=name)
-
-    @app.get("/runs/<int:id_>/answer")
-    def answer(id_: int) -> str:
-        return render_template("answer.html", **Answer.of(finished(id_), runs.all(), view()).content(view()))
 
     @app.get("/runs/<int:id_>/scenario")
     def scenario(id_: int) -> Response:
@@ -184,7 +208,7 @@ def _serve_answers(app: Flask, runs: Runs) -> None:
 
     @app.get("/runs/<int:id_>/report")
     def report(id_: int) -> Response:
-        shown = Answer.of(run := finished(id_), runs.all(), view())
+        shown = Answer.of(run := finished(id_), runs.all(), _view())
         with writing:
             path = runs.folder(run) / f"{run.stem}.html"
             kram.report(run.results, shown.reference_results, year=shown.year, out=path)
@@ -192,7 +216,7 @@ def _serve_answers(app: Flask, runs: Runs) -> None:
 
     @app.get("/runs/<int:id_>/range-report")
     def range_report(id_: int) -> Response:
-        shown = Answer.of(run := finished(id_), runs.all(), view())
+        shown = Answer.of(run := finished(id_), runs.all(), _view())
         if not run.uncertainty:
             raise InputError(f"{run.label} has no range. Ask for it first.")
         with writing:

@@ -19,7 +19,7 @@ class Job:
     task: Task | None
     needs: "Job | None" = None
     state: State = "queued"
-    progress: tuple[float, ...] = ()
+    progress: tuple[Any, ...] = ()
     result: Any = None
     message: str = ""
     warnings: list[str] = field(default_factory=list)

@@ -3,9 +3,6 @@
 import itertools
 import shutil
 import threading
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,6 +12,7 @@ import pandas as pd
 
 import kram
 from kram.errors import InputError
+from kram.outputs.national import SERIES
 from kram.outputs.results import Results
 from kram.web import tasks
 from kram.web.countries import Country
@@ -22,8 +20,6 @@ from kram.web.jobs import Job, Queue
 from kram.web.question import FILE, Question, check_settings, own_file, settings_in_words, whole_file
 
 KEPT = 8
-# Long enough to load the page again.
-_SECONDS_UNWATCHED = 3
 
 
 @dataclass(eq=False)
@@ -42,6 +38,8 @@ class Run:
     # What `kram run` is given, in the run's folder.
     arguments: list[str] = field(default_factory=list)
     range_job: Job | None = None
+    # It stands until further draws have succeeded.
+    earlier_range: "kram.Uncertainty | None" = None
     # What has been worked out for the page, by reference and year.
     contrasts: dict[tuple[int | None, int], Any] = field(default_factory=dict)
 
@@ -51,11 +49,9 @@ class Run:
 
     @property
     def title(self) -> str:
-        return (
-            self.question.name.strip()
-            or ". ".join(part.rstrip(".") for part in self.parts)
-            or ("" if self.number else "The baseline")
-        )
+        if not self.number:
+            return "The baseline"
+        return self.question.name.strip() or ". ".join(part.rstrip(".") for part in self.parts)
 
     @property
     def years(self) -> range:
@@ -68,10 +64,18 @@ class Run:
 
     @property
     def uncertainty(self) -> "kram.Uncertainty | None":
-        return self.range_job.result if self.range_job else None
+        return (self.range_job and self.range_job.result) or self.earlier_range
+
+    @property
+    def national(self) -> pd.DataFrame:
+        """Until the run is done, only the main totals of the years that it has solved."""
+        if self.job.state == "done":
+            return self._national
+        _, totals = self.job.progress or (None, [])
+        return pd.DataFrame(totals, columns=[*SERIES, "year", "value"])
 
     @cached_property
-    def national(self) -> pd.DataFrame:
+    def _national(self) -> pd.DataFrame:
         return self.results.national()
 
     @property
@@ -86,8 +90,12 @@ class Run:
         before, data = self.country.commands
         return [*before, f"kram run{scenario}{data} --years {self.question.years} --out {self.stem}"]
 
-    def shares_data_with(self, other: "Run") -> bool:
-        return self.country is other.country
+    @property
+    def message(self) -> str:
+        """Why it failed, if it did."""
+        if self.baseline and self.baseline.job.state == "failed" and self.job.message == self.baseline.job.message:
+            return f"Its baseline failed.\n{self.job.message}"
+        return self.job.message
 
     def summary(self) -> dict[str, Any]:
         """For the page's list of runs."""
@@ -103,7 +111,7 @@ class Run:
             "years": list(self.years),
             "state": self.job.state,
             "year": next(iter(self.job.progress), None),
-            "message": self.job.message,
+            "message": self.message,
             "range": self.range_job and {"state": self.range_job.state, "progress": list(self.range_job.progress)},
         }
 
@@ -120,7 +128,6 @@ class Runs:
         self._ranges = Queue(self._changed, preload="kram.studies.uncertainty")
         self._runs: dict[int, Run] = {}
         self._ids, self._numbers = itertools.count(1), itertools.count(1)
-        self._watchers, self._last_seen = 0, time.monotonic()
         self.is_closed = False
 
     def all(self) -> list[Run]:
@@ -133,10 +140,9 @@ class Runs:
                 raise InputError("That run is no longer kept. Run it again.")
             return self._runs[id_]
 
-    def baseline(self, country: Country, years: int) -> Run:
+    def _baseline(self, country: Country, years: int) -> Run:
         """It is only computed if none so long is kept. No year depends on how many follow it."""
         with self._changed:
-            self._last_seen = time.monotonic()
             for run in self.all():
                 fits = not run.number and run.country is country and run.question.years >= years
                 if fits and not run.job.is_lost:
@@ -158,7 +164,7 @@ class Runs:
             for run in earlier:
                 if run.job.is_lost:
                     self.remove(run)
-            baseline = self.baseline(country, question.years)
+            baseline = self._baseline(country, question.years)
             if not question.scenarios and not question.settings:
                 return baseline
             run = Run(next(self._ids), next(self._numbers), question, country, Job(None, baseline.job), baseline)
@@ -187,10 +193,10 @@ class Runs:
         if country is not run.country or (run.number and _as_file(run) != run.scenario):
             raise InputError(f"The data or a scenario file changed after {run.label.lower()}. Run it again first.")
         with self._changed:
-            self._last_seen = time.monotonic()
             if run.range_job and run.range_job.is_open:
                 return
             given = (self.folder(run), run.arguments, country.data.folder, question.years, samples)
+            run.earlier_range = run.uncertainty
             run.range_job = Job(partial(tasks.find_range, *given))
             self._ranges.add(run.range_job)
 
@@ -222,33 +228,32 @@ class Runs:
         """The runs' summaries, as soon as they differ from those known, or after so many seconds."""
 
         def summaries() -> list[dict[str, Any]]:
-            # An old run only gives way once a new one has succeeded.
-            for run in [run for run in self.all() if run.number and run.job.state == "done"][:-KEPT]:
-                self.remove(run)
+            self._forget_old()
             return [run.summary() for run in self.all()]
 
         with self._changed:
             self._changed.wait_for(lambda: summaries() != known, seconds)
             return summaries()
 
-    @contextmanager
-    def watched(self) -> Iterator[None]:
-        """For as long as a page is open."""
+    def _forget_old(self) -> None:
+        """An old run only gives way once a new one has succeeded. A baseline stays while a run is read against it."""
+        done = [run for run in self.all() if run.job.state == "done"]
+        needed = {run.baseline for run in self.all()}
+        policies = [run for run in done if run.number]
+        spare_baselines = [run for run in done if not run.number and run not in needed]
+        for run in policies[:-KEPT] + spare_baselines[:-KEPT]:
+            self.remove(run)
+
+    def warm(self) -> None:
+        """Start the worker, so that the first run need not wait for it."""
         with self._changed:
-            self._watchers += 1
             if not self.is_closed:
                 self._queue.warm()
-        try:
-            yield
-        finally:
-            with self._changed:
-                self._watchers, self._last_seen = self._watchers - 1, time.monotonic()
 
-    def rest_if_unwatched(self) -> None:
-        with self._changed:
-            if not self._watchers and time.monotonic() - self._last_seen > _SECONDS_UNWATCHED:
-                self._queue.rest()
-                self._ranges.rest()
+    def rest(self) -> None:
+        """Cancel all that is under way, and end the workers."""
+        self._queue.rest()
+        self._ranges.rest()
 
     def close(self) -> None:
         self.is_closed = True

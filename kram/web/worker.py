@@ -1,7 +1,7 @@
 """The process that does the page's jobs, one at a time. It stays warm between them, and ends with its parent.
 
 Both pipes carry pickles. In comes a pickled task, or None to cancel the one under way.
-Out go ("progress", numbers), and last ("done", result), ("failed", message) or ("cancelled", None).
+Out go ("progress", what the task tells), and last ("done", result), ("failed", message) or ("cancelled", None).
 """
 
 import gc
@@ -9,6 +9,7 @@ import multiprocessing
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -64,6 +65,7 @@ class Worker:
         return message
 
     def end(self) -> None:
+        is_first_time = not self._orders.closed
         with suppress(OSError):
             self._orders.close()
         try:
@@ -71,6 +73,10 @@ class Worker:
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+        # A worker that crashed or was killed has not ended the processes that it started.
+        if sys.platform != "win32" and is_first_time:
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGTERM)
 
 
 class _Cancelled(BaseException):
@@ -96,10 +102,10 @@ def work(preload: str) -> None:
         except OSError:
             _end()
 
-    def progress(*numbers: float) -> None:
+    def progress(*told: object) -> None:
         if cancelled.is_set():
             raise _Cancelled
-        tell(("progress", numbers))
+        tell(("progress", told))
 
     import_module(preload)
     while True:
@@ -118,9 +124,13 @@ def _outcome(task: bytes, progress: Callable[..., None]) -> Message:
         return "failed", str(error)
     except Exception as error:
         traceback.print_exc()
-        return "failed", f"kram itself failed ({error!r}). Please report it, with what the terminal shows."
+        return "failed", own_fault(error)
     cautions = dict.fromkeys(str(each.message) for each in caught if each.category is KramWarning)
     return "done", (result, list(cautions))
+
+
+def own_fault(error: BaseException) -> str:
+    return f"kram itself failed ({error!r}). Please report it, with what the terminal shows."
 
 
 def _listen(orders: BinaryIO, tasks: queue.SimpleQueue[bytes], cancelled: threading.Event) -> None:

@@ -27,6 +27,22 @@ def deaf(progress):
     pool.submit(time.sleep, 600).result()
 
 
+def project_or_hold(folder, *given):
+    """As the page's own task, but a run named Held stays in its third year until it is cancelled."""
+    from kram.web.tasks import project
+
+    *question, progress = given
+    is_held = any("Held" in path.read_text() for path in folder.glob("*.toml"))
+
+    def holding(year, totals):
+        progress(year, totals)
+        while is_held and year == 2022:
+            time.sleep(0.1)
+            progress(year, totals)
+
+    return project(folder, *question, holding)
+
+
 def crash(_):
     os._exit(1)
 
@@ -34,6 +50,13 @@ def crash(_):
 def noisy(text, _):
     os.write(1, b"A solver's banner")
     warnings.warn(text, KramWarning, stacklevel=1)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def is_alive(process):

@@ -1,6 +1,5 @@
 """The form follows the schema and the data, and what it asks is a scenario like any other."""
 
-import socket
 from pathlib import Path
 
 import pytest
@@ -112,13 +111,3 @@ def test_a_number_is_never_guessed_at(country):
     with pytest.raises(kram.InputError) as caught:
         check_settings(question(*typed).settings)
     assert [fault.split(":")[0][-1] for fault in caught.value.faults] == ["1", "3", "4", "5"]
-
-
-def test_what_stops_the_server_from_starting_is_explained(tmp_path, monkeypatch):
-    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(kram.InputError, match="Give another"):
-        kram.serve(TINY, port=taken.getsockname()[1])
-    with pytest.raises(kram.InputError, match="is not a data set"):
-        kram.serve(tmp_path)
-    monkeypatch.setattr("kram.web.find_spec", lambda library: None)
-    with pytest.raises(kram.InputError, match=r"pip install .*\[web\]"):
-        kram.serve(TINY)

@@ -4,10 +4,8 @@ import http.client
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,12 +17,17 @@ from pytest import approx
 
 import kram
 from tests.support import DOCS, TINY, national
-from tests.web.chores import is_alive
+from tests.web.chores import is_alive, wait_until
 
 LABELS = {"West": "<img src=x>", "cows": "<b>cows & %{x}"}
 NAME = '</h2><script>alert("tax")</script>'
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FRUGAL = ["--disable-gpu", "--disable-software-rasterizer", "--single-process", "--no-zygote"]
+COMMAND = """
+import kram.cli, kram.web.tasks, tests.web.chores
+kram.web.tasks.project = tests.web.chores.project_or_hold
+kram.cli.main()
+"""
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the page was not tried.")
 expect.set_options(timeout=60_000)
 
@@ -47,8 +50,9 @@ def server(tmp_path_factory):
     data, temporary = tmp_path_factory.mktemp("page") / "data", tmp_path_factory.mktemp("temporary")
     for path in shutil.copytree(TINY, data).glob("*.csv"):
         path.write_text(re.sub(rf"\b({'|'.join(LABELS)})\b", lambda name: LABELS[name[0]], path.read_text()))
-    command = [sys.executable, "-m", "kram", "serve", "--data", data, "--no-browser"]
-    environment = os.environ | {"TMPDIR": str(temporary)}
+    command = [sys.executable, "-c", COMMAND, "serve", "--data", data]
+    # The browser that the command opens is the program `true`.
+    environment = os.environ | {"TMPDIR": str(temporary), "BROWSER": "true"}
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True, cwd=DOCS.parent, env=environment) as process:
         try:
             port = re.fullmatch(r"The page is at http://127\.0\.0\.1:(\d+)/\n", process.stdout.readline())[1]
@@ -100,13 +104,6 @@ def download(tab, name, folder):
     return path
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-
-
 @pytest.fixture(scope="module")
 def taxed(tab, server):
     """A tax is set and run by keyboard. Gives the same question's runs without the page."""
@@ -141,8 +138,8 @@ def test_a_tax_is_read_beside_the_baseline(tab, taxed):
         paid / 1e6, abs=0.05
     )
 
+    tab.locator(".chart").first.scroll_into_view_if_needed()
     plot = tab.locator(".chart .nsewdrag").first
-    plot.scroll_into_view_if_needed()
     plot.hover(position={"x": plot.bounding_box()["width"] - 3, "y": 50}, force=True)
     expect(tab.locator(".hoverlayer").first).to_contain_text(f"Run 1 : {after[2023] / 1000:.2f}")
     expect(tab.locator(".hoverlayer").first).to_contain_text(f"Baseline : {before[2023] / 1000:.2f}")
@@ -187,26 +184,40 @@ def test_a_mistake_or_an_infeasible_year_is_told_in_the_commands_words(
     expect(tab.locator(".setting .fault")).to_be_visible(visible=isinstance(caught.value, kram.InputError))
 
 
-def test_a_run_is_cancelled_and_the_one_behind_it_goes_on_to_be_compared(tab, server, taxed):
-    (worker,) = server.process.children()
-    # Held still, or the run would be over before the click.
-    worker.suspend()
-    for number in ("5", "8"):
-        fill(tab, "nitrogen_tax", number)
-        tab.click("#run")
-        expect(tab.locator("#waiting h2")).to_contain_text(f"{number} DKK/kg N from 2021")
+def test_a_run_is_watched_and_cancelled_and_the_one_behind_it_goes_on_to_be_compared(tab, taxed):
+    fill(tab, "nitrogen_tax", "5")
+    tab.fill("#name", "Held")
+    tab.click("#run")
+    expect(tab.locator("#waiting")).to_contain_text("Solving 2022")
+    drawn = "document.querySelector('#waiting .chart')?.data?.map((line) => line.y)"
+    tab.wait_for_function(f"() => {drawn}?.[1].length === 2")
+    baseline, so_far = tab.evaluate(drawn)
+    assert baseline == approx(list(national(taxed[0].environment, indicator="co2e") / 1000))
+    assert so_far[1] < baseline[1]
+
+    tab.fill("#name", "")
+    tab.get_by_label("Value", exact=True).fill("8")
+    tab.click("#run")
     expect(tab.locator("#waiting")).to_contain_text("It waits for its turn.")
     tab.click("[data-state=running] [data-do=show]")
     tab.get_by_role("button", name="Cancel").click()
-    worker.resume()
     expect(tab.locator("#waiting")).to_contain_text("It was cancelled.")
+    expect(tab.locator("#waiting .chart")).to_have_count(0)
 
-    show(tab, "8 DKK/kg N")
+    show(tab, "8 DKK/kg N from 2021")
     expect(tab.locator("#comparison thead th")).to_have_count(2)
     tab.select_option("#against", label="Run 1")
     expect(tab.locator("#words")).to_contain_text("higher than in run 1")
     runs = tab.evaluate("fetch('/runs').then((response) => response.json())")
     assert [run["state"] for run in runs] == ["done", "done", "cancelled", "done"]
+
+
+def test_a_shorter_run_keeps_the_years_of_an_instrument(tab):
+    fill(tab, "nitrogen_tax", "8")
+    tab.select_option("#years", "5")
+    tab.select_option("[data-part=finalYear]", "2025")
+    tab.select_option("#years", "3")
+    expect(tab.locator("[data-part=finalYear]")).to_have_value("2025")
 
 
 def test_other_sites_host_names_and_paths_are_refused(server):
@@ -224,21 +235,17 @@ def test_other_sites_host_names_and_paths_are_refused(server):
     assert b"is not offered" in server.answer("/countries/tests").read()
 
 
-def test_a_closed_tab_ends_all_work_and_ctrl_c_leaves_nothing(tab, server, taxed):
+def test_a_closed_tab_ends_the_command_and_all_its_work(tab, server, taxed):
     show(tab, NAME)
     tab.press("#range-button", "Enter")
     wait_until(lambda: len(server.process.children()) == 2)
+    workers = server.process.children()
     # As if deep in a solver, where it hears nothing.
-    max(server.process.children(), key=psutil.Process.create_time).suspend()
+    max(workers, key=psutil.Process.create_time).suspend()
     expect(tab.locator("#range-button")).to_have_text("Cancel")
-    tab.close()
-    wait_until(lambda: not server.process.children())
-
-    news = server.answer("/news")
-    assert b'"range": {"state": "cancelled"' in news.readline()
-    (worker,) = server.process.children()
     assert list(server.temporary.iterdir())
-    server.process.send_signal(signal.SIGINT)
-    assert server.process.wait(60) == 0
-    assert not is_alive(worker)
+    tab.close()
+    assert server.process.wait(120) == 0
+    assert server.process.stdout.read().endswith("The page was closed, so kram ends.\n")
+    assert not any(map(is_alive, workers))
     assert not list(server.temporary.iterdir())

@@ -16,13 +16,14 @@ from kram.web.app import web_app
 from kram.web.countries import Countries
 from kram.web.jobs import Queue
 from kram.web.runs import Runs
+from kram.web.tabs import Tabs
 from tests.support import TINY, edit, national
 
 
 class Page:
     def __init__(self, data, scratch):
         self.runs = Runs(scratch)
-        self.client = web_app(80, Countries(data, scratch), self.runs).test_client()
+        self.client = web_app(80, Countries(data, scratch), self.runs, Tabs()).test_client()
 
     def ask(self, tax=None, years=1):
         settings = [{"parameter": "co2e_tax", "number": str(tax), "start": 2021}] if tax else []

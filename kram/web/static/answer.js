@@ -1,7 +1,7 @@
 // A finished run's answer. The server writes it, for the choices in `view`.
 
 import { drawCharts, dropCharts } from "./charts.js";
-import { byId, guarded, latestOnly, request } from "./shared.js";
+import { byId, fragment, guarded, latestOnly, request } from "./shared.js";
 
 const panel = byId("answer");
 const fetchAnswer = latestOnly((response) => response.text());
@@ -20,11 +20,13 @@ export async function showAnswer(id) {
 async function refresh() {
   const id = shown;
   panel.ariaBusy = true;
-  const text = await fetchAnswer(`/runs/${id}/answer?${view}`);
+  const text = await fetchAnswer(`/runs/${id}/answer?${view}`).catch((error) => {
+    panel.ariaBusy = false;
+    throw error;
+  });
   if (text === null || id !== shown) return;
   const focused = document.activeElement.id;
-  const fresh = Object.assign(document.createElement("template"), { innerHTML: text }).content;
-  replaceSections([...fresh.children]);
+  replaceSections([...fragment(text).children]);
   panel.hidden = false;
   panel.ariaBusy = false;
   if (focused && document.activeElement === document.body) byId(focused)?.focus({ preventScroll: true });

@@ -1,5 +1,7 @@
 // The paths, drawn by Plotly. It is handed numbers and the runs' labels, and never a user's text, which it would read as markup.
 
+import { guarded } from "./shared.js";
+
 const loaded = new Promise((resolve, reject) => {
   const onerror = () => reject(new Error("Plotly could not be loaded. Load the page again."));
   document.head.append(Object.assign(document.createElement("script"), { src: "/static/plotly.js", onload: resolve, onerror }));
@@ -7,27 +9,47 @@ const loaded = new Promise((resolve, reject) => {
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-// This also draws a chart for the first time. The pause between charts lets the page answer the reader.
-const resized = new ResizeObserver(async (entries) => {
+// A chart takes a while to draw, so it is only drawn once it is near the screen, or is to be printed.
+const stale = new Set();
+const resized = new ResizeObserver((entries) => entries.forEach(({ target }) => markStale(target)));
+const inSight = new IntersectionObserver(guarded(drawThoseInSight), { rootMargin: "100px" });
+addEventListener("beforeprint", () => stale.forEach(draw));
+
+function markStale(chart) {
+  stale.add(chart);
+  // An observer reports on a chart whenever it begins to observe it.
+  inSight.unobserve(chart);
+  inSight.observe(chart);
+}
+
+/** The pause between charts lets the page answer the reader. */
+async function drawThoseInSight(entries) {
   await loaded;
-  for (const { target } of entries) {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
     await new Promise((resolve) => setTimeout(resolve));
-    if (target.clientWidth) draw(target);
+    if (stale.has(target)) draw(target);
   }
-});
+}
 
 export function drawCharts(section) {
-  section.querySelectorAll(".chart").forEach((chart) => resized.observe(chart));
+  for (const chart of section.querySelectorAll(".chart")) {
+    markStale(chart);
+    resized.observe(chart);
+  }
 }
 
 export function dropCharts(section) {
   for (const chart of section.querySelectorAll(".chart")) {
     resized.unobserve(chart);
+    inSight.unobserve(chart);
+    stale.delete(chart);
     window.Plotly?.purge(chart);
   }
 }
 
 function draw(element) {
+  if (!element.clientWidth) return;
+  stale.delete(element);
   const { years, lines, band, least } = JSON.parse(element.dataset.chart);
   const traces = lines.map(({ name, style, values, texts }) => ({
     name,
@@ -52,7 +74,7 @@ function draw(element) {
   const layout = {
     width: element.clientWidth,
     height: element.clientHeight,
-    margin: { l: 48, r: 18, t: 4, b: 24 },
+    margin: { l: 52, r: 18, t: 4, b: 24 },
     font: { family: "system-ui, sans-serif", size: 11, color: colour("quiet") },
     showlegend: false,
     dragmode: false,
@@ -60,6 +82,7 @@ function draw(element) {
     hoverlabel: { bgcolor: "white", bordercolor: colour("rule"), font: { color: colour("ink"), size: 12 } },
     xaxis: {
       ...axis,
+      range: [years[0], years.at(-1)],
       showgrid: false,
       tickformat: "d",
       tick0: years[0],
@@ -75,6 +98,7 @@ function draw(element) {
       ...axis,
       range: [low - room, high + room],
       nticks: 6,
+      ticksuffix: " ",
       gridcolor: colour("wash"),
       exponentformat: "none",
       separatethousands: true,

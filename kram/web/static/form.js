@@ -26,13 +26,17 @@ export function question() {
 /** Until the chosen country's offers have come. */
 export function wait() {
   byId("run").disabled = byId("offers").inert = true;
+  byId("loading").textContent = "Preparing the data…";
 }
 
 /** Put a question in the form; it needs only its country. False if another has been asked for meanwhile. */
 export async function load(given) {
   byId("country").value = given.country;
   wait();
-  const offers = await fetchOffers(`/countries/${given.country}`);
+  const offers = await fetchOffers(`/countries/${given.country}`).catch((error) => {
+    byId("loading").textContent = "These data cannot be used.";
+    throw error;
+  });
   if (offers === null || byId("country").value !== given.country) return false;
   byId("offers").innerHTML = offers;
   byId("offers").inert = false;

@@ -2,7 +2,9 @@
 
 import { download, showAnswer, showDraws } from "./answer.js";
 import * as form from "./form.js";
-import { STOPPED, byId, copyOf, guarded, part, request, say } from "./shared.js";
+import { listen } from "./news.js";
+import { STOPPED, byId, copyOf, guarded, isOpen, part, request, say } from "./shared.js";
+import { hideWaiting, showWaiting } from "./waiting.js";
 
 let runs = [];
 let chosen = null;
@@ -13,7 +15,6 @@ let answered = "";
 const tabs = new Map();
 
 const find = (id) => runs.find((run) => run.id === id);
-const isOpen = (run) => ["queued", "running"].includes(run.state);
 
 async function ask(question) {
   say(byId("trouble"), "");
@@ -38,15 +39,22 @@ async function render() {
     form.showFaults(run.message);
     sent = null;
   }
-  byId("waiting").hidden = run.state === "done";
-  if (run.state !== "done") renderWaiting(run);
-  else if (byId("waiting").contains(document.activeElement)) byId("results").focus({ preventScroll: true });
+  if (run.state === "done") return renderAnswer(run);
+  answered = "";
+  await Promise.all([showAnswer(null), showWaiting(run, find(run.baseline))]);
+}
 
+async function renderAnswer(run) {
   const finished = runs.filter((each) => each.state === "done").map((each) => each.id);
-  const basis = JSON.stringify(run.state === "done" && [run.id, run.range?.state, finished]);
+  const basis = JSON.stringify([run.id, run.range?.state, finished]);
   if (basis !== answered) {
     answered = basis;
-    await showAnswer(run.state === "done" ? run.id : null);
+    // The paths so far stay until the answer takes their place.
+    await showAnswer(run.id).catch((error) => {
+      answered = "";
+      throw error;
+    });
+    if (!byId("answer").hidden) hideWaiting();
   }
   showDraws(find(chosen)?.range);
 }
@@ -84,32 +92,6 @@ function stateInBrief({ state, year, range }) {
   return (state === "running" && year) || state;
 }
 
-function renderWaiting(run) {
-  const panel = byId("waiting");
-  const baseline = find(run.baseline);
-  const running = run.state === "queued" && baseline?.state === "running" ? baseline : run;
-  const doing = {
-    queued: "It waits for its turn.",
-    running: `${running === run ? "" : "First the baseline. "}${running.year ? `Solving ${running.year}` : "Calibrating to the base year"}…`,
-    cancelled: "It was cancelled.",
-    failed: "It has no answer.",
-  };
-  part(panel, "place").textContent = `${run.label}: ${run.place}`;
-  part(panel, "title").textContent = run.title || run.label;
-  part(panel, "doing").textContent = doing[running.state];
-  part(panel, "years").replaceChildren(...running.years.map((year) => {
-    const className = year < running.year ? "solved" : year === running.year ? running.state : "";
-    return Object.assign(document.createElement("li"), { textContent: year, className });
-  }));
-  part(panel, "years").hidden = !isOpen(run) && !run.year;
-  say(part(panel, "fault"), run.message);
-  const [cancel, edit, scenario] = panel.querySelectorAll("button");
-  if (!isOpen(run) && document.activeElement === cancel) byId("results").focus({ preventScroll: true });
-  cancel.hidden = !isOpen(run);
-  edit.hidden = isOpen(run) || run.isBaseline;
-  scenario.hidden = isOpen(run) || !run.hasScenario;
-}
-
 const actions = {
   async show(id) {
     chosen = id;
@@ -129,24 +111,10 @@ const actions = {
   },
 };
 
-/** One tab listens for all, since a browser allows few lasting connections. While it does, kram keeps its worker. */
-function listen() {
-  const channel = new BroadcastChannel("runs");
-  const hear = guarded(async (latest) => {
-    if (!latest || byId("trouble").textContent === STOPPED) say(byId("trouble"), latest ? "" : STOPPED);
-    runs = latest ?? runs;
-    await render();
-  });
-  const tell = (latest) => {
-    channel.postMessage(latest);
-    hear(latest);
-  };
-  channel.onmessage = ({ data }) => hear(data);
-  navigator.locks.request("news", () => new Promise(() => {
-    const news = new EventSource("/news");
-    news.onmessage = ({ data }) => tell(JSON.parse(data));
-    news.onerror = () => tell(null);
-  }));
+async function hear(latest) {
+  if (!latest || byId("trouble").textContent === STOPPED) say(byId("trouble"), latest ? "" : STOPPED);
+  runs = latest ?? runs;
+  await render();
 }
 
 let pause;
@@ -161,6 +129,8 @@ byId("question").addEventListener("submit", guarded(async (event) => {
   form.showFaults("");
   sent = await ask(form.question());
   await render();
+  // On a wide screen the results scroll by themselves, and on a narrow one with the page.
+  byId("results").scrollTop = 0;
   byId("results").scrollIntoView({ block: "start" });
 }));
 byId("results").addEventListener("click", guarded(async ({ target }) => {
@@ -173,8 +143,9 @@ byId("results").addEventListener("click", guarded(async ({ target }) => {
 
 // A page that is loaded again goes on from the latest run.
 guarded(async () => {
-  runs = await (await request("/runs")).json();
-  listen();
+  listen(guarded(hear));
+  const known = await (await request("/runs")).json();
+  if (!runs.length) runs = known;
   const latest = runs.findLast((run) => !run.isBaseline);
   if (!latest) return chooseCountry();
   await Promise.all([actions.show(latest.id), form.load(latest.question)]);

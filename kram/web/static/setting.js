@@ -55,8 +55,11 @@ export class Setting {
 
   setYears(years, given = this.value()) {
     this.years = years;
-    const from = (first) => years.filter((year) => year >= first).map((year) => [year, year]);
-    fill(this.part("start"), from(0), Math.min(given.start ?? 0, years.at(-1)));
+    // A year that was chosen stays when the run is made shorter, since the policy would otherwise change unseen.
+    const later = [given.start, given.until, given.final_year].filter((year) => year > years.at(-1));
+    const offered = [...new Set([...years, ...later])].sort();
+    const from = (first) => offered.filter((year) => year >= first).map((year) => [year, year]);
+    fill(this.part("start"), from(0), given.start);
     const start = Number(this.part("start").value);
     fill(this.part("until"), [["", "The end"], ...from(start)], given.until);
     fill(this.part("finalYear"), [["", "At once"], ...from(start + 1)], given.final_year);

@@ -5,6 +5,8 @@ export const STOPPED = "kram does not answer. Start it again with kram serve, an
 export const byId = (id) => document.getElementById(id);
 export const part = (parent, name) => parent.querySelector(`[data-part="${name}"]`);
 export const copyOf = (template) => byId(template).content.firstElementChild.cloneNode(true);
+export const fragment = (html) => Object.assign(document.createElement("template"), { innerHTML: html }).content;
+export const isOpen = (job) => ["queued", "running"].includes(job.state);
 
 /** The response, or an error in the server's words. With a body, the request is a POST. */
 export async function request(address, body) {
