@@ -48,10 +48,16 @@ def about(folder: Path) -> About:
         raise InputError(f"{folder}: holds no statistics, as it has no {ABOUT}. `kram init --country` makes a copy.")
     own = read_toml(path, About)
     for key, name in (("borrows", own.borrows), ("panel", own.panel)):
-        if name and name not in (lenders := [each.parent.name for each in BUNDLED.glob(f"*/{ABOUT}")]):
+        if name and name not in (lenders := [each.parent.name for each in BUNDLED.glob("*/priors.csv")]):
             raise InputError(f'{path}, {key}: "{name}" is not bundled. {suggest(name, lenders)}')
+    if own.from_panel and not own.panel:
+        raise InputError(f'{path}, from_panel: names no panel to take them from. Add panel = "europe".')
     if own.borrows:
-        own = about(BUNDLED / own.borrows).model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+        lent = about(BUNDLED / own.borrows)
+        if own.currency not in ("", lent.currency) and not find_file(folder / "norms/products.csv").exists():
+            remedy = f"Convert your money to {lent.currency}, and remove this line."
+            raise InputError(f"{path}, currency: the borrowed norms and prices are in {lent.currency}. {remedy}")
+        own = lent.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
     if not own.currency:
         raise InputError(f'{path}, currency: is missing. Add it, or borrow the rest with borrows = "europe".')
     return own

@@ -14,12 +14,14 @@ def steps_beyond(figures: "pd.Series[float]", largest: float, reference: "pd.Ser
     return list(steps.index[steps.abs() > largest])
 
 
-def spliced(figures: "pd.Series[float]", breaks: Collection[int]) -> "pd.Series[float]":
-    """The figures before each break are scaled to meet those after it, so that the step itself counts as no change."""
+def spliced(figures: "pd.Series[float]", breaks: Collection[int], year: int) -> "pd.Series[float]":
+    """Scaled so that the step across each break counts as no change. The latest figure up to `year` stands."""
     figures = figures.dropna()
-    step = (figures / figures.shift()).where(figures.index.isin(list(breaks)), 1.0)
+    breaks_so_far = np.searchsorted(sorted(breaks), figures.index.to_numpy(), side="right")
+    follows_a_break = np.diff(breaks_so_far, prepend=0) > 0
+    step = (figures / figures.shift()).where(follows_a_break, 1.0)
     step = step.where(np.isfinite(step) & (step > 0), 1.0)
-    return figures * float(np.prod(step.to_numpy())) / step.cumprod()
+    return figures * float(np.prod(step.loc[:year].to_numpy())) / step.cumprod()
 
 
 def filled(

@@ -139,11 +139,15 @@ class Statistics:
                 band = self._series["band"][name]
                 self._repaired[name] = repairs.filled(figures, self.national(str(reference)), breaks, self.year, band)
             elif breaks:
-                self._repaired[name] = repairs.spliced(figures, breaks).reindex(figures.index)
+                self._repaired[name] = repairs.spliced(figures, breaks, self.year).reindex(figures.index)
         return self._repaired[name]
 
-    def _known(self, name: str) -> pd.DataFrame:
-        return self.history(name).loc[:, : self.year]
+    def is_stand_in(self, name: str) -> bool:
+        """Whether its level is that of its last reference, as the country has published none of its own by now."""
+        reference = self._series["reference"].get(name)
+        if pd.isna(reference) or self.is_current(name, self.year):
+            return False
+        return pd.isna(self._series["reference"].get(str(reference))) or self.is_stand_in(str(reference))
 
     def recent(self, name: str, years: int = 1, region: str | None = None) -> "pd.Series[float]":
         """The figures of the last `years` years; if there are none, the latest before them, if any."""
@@ -171,9 +175,17 @@ class Statistics:
             raise InputError(f"{self.folder}: {name} has a figure for {year}, but {DEFLATOR} has none. Import it too.")
         return real
 
+    def regional(self, name: str) -> pd.DataFrame:
+        """Regions by the years up to now that have a regional figure."""
+        known = self.history(name).loc[:, : self.year]
+        return known.drop(self.nation, errors="ignore").dropna(axis=1, how="all")
+
     def by_region(self, name: str) -> "pd.Series[float]":
         """The latest figures by region."""
-        return self._known(name).drop(self.nation, errors="ignore").dropna(axis=1, how="all").iloc[:, -1].fillna(0.0)
+        if (known := self.regional(name)).empty:
+            cause = f"{name} has no figures by region up to {self.year}"
+            raise InputError(f"{self.folder}: {cause}. Add them to observations.csv, or start later.")
+        return known.iloc[:, -1].fillna(0.0)
 
     def cite(self, name: str) -> str:
         """The series with its sources, for a mark in sources.csv."""
@@ -189,7 +201,8 @@ class Statistics:
         """What was done about the series' breaks and gaps, in words."""
         breaks, reference = self.breaks(name), self._series["reference"].get(name)
         if pd.isna(reference):
-            breaks = [year for year in breaks if year <= self.year]
+            last = max([self.year, *self.published(name).dropna().index])
+            breaks = [year for year in breaks if year <= last]
             return f"; spliced at the breaks of {_spans(breaks)}" if breaks else ""
         own, used = self.published(name), self.national(name)
         gaps = own.index[own.isna() & used.notna()]

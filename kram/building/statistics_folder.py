@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from kram.building.countries import about, lender
@@ -19,6 +20,8 @@ from kram.inputs.schema import PARAMETERS, TABLES
 IMPORTED = "imported"
 # In survey.csv: the items that are no crop or animal, and the size of a row for all sizes.
 SURVEY_MEASURES, ALL_SIZES = ("farms", "land", "livestock_units"), "all"
+# Units of series. Incomes and balances may be below zero.
+_NEVER_NEGATIVE = ("ha", "head", "farms", "t", "t/ha")
 # The columns of text and of numbers. Two tables also have the years, and prior_activities the types and sizes.
 _COLUMNS = {
     "series": ("series unit kind status source", ""),
@@ -159,6 +162,7 @@ def _faults(path: Path, name: str, frame: pd.DataFrame, folder: Path) -> Iterato
         allowed["size"] = [*read_part(folder, "norms/farms")["size"], ALL_SIZES]
         totals = read_part(folder, "totals")["surveyed_as"].dropna()
         allowed["item"] = list(dict.fromkeys([*SURVEY_MEASURES, *totals]))
+        allowed["region"] = [about(folder).name, *frame["region"][frame["item"] == "farms"]]
     if name in _NAMING_SERIES:
         series = list(read_part(folder, "series")["series"])
         allowed |= dict.fromkeys(_NAMING_SERIES[name].split(), series)
@@ -170,6 +174,9 @@ def _faults(path: Path, name: str, frame: pd.DataFrame, folder: Path) -> Iterato
         yield f"{path}, row {row}: an earlier row has the same {' and '.join(_KEYS[name])}. Remove one."
     if name == "survey":
         yield from _negatives(path, frame)
+    if name == "observations":
+        units = read_part(folder, "series").set_index("series")["unit"]
+        yield from _negatives(path, frame[frame["series"].map(units).isin(_NEVER_NEGATIVE)])
     if name in _OPTIONAL:
         yield from _optional_faults(path, name, frame, folder)
     elif name in _COLUMNS:
@@ -202,9 +209,9 @@ def _optional_faults(path: Path, name: str, frame: pd.DataFrame, folder: Path) -
 
 
 def _negatives(path: Path, frame: pd.DataFrame) -> Iterator[str]:
-    for column in frame.select_dtypes(float).columns.difference(["value"]):
-        for row in frame.index[frame[column] < 0]:
-            yield f"{path}, row {row}, column {column}: is below zero. Check its sign."
+    numbers = frame.select_dtypes(float).drop(columns="value", errors="ignore")
+    for row, column in np.argwhere(numbers.to_numpy() < 0):
+        yield f"{path}, row {numbers.index[row]}, column {numbers.columns[column]}: is below zero. Check its sign."
 
 
 def read_imported(folder: Path) -> pd.DataFrame:
@@ -221,9 +228,18 @@ def _with_borrowed_series(folder: Path) -> pd.DataFrame:
         remedy = "Give the national figures that name as their region, or change the name in statistics.toml."
         raise InputError(f"{path_of(folder, 'observations')}: no row has the region {nation}. {remedy}")
     if other := lender(folder):
+        _refuse_unknown_regions(folder, set(own["region"]) - {nation}, nation)
         lent = read_part(other, "observations").assign(region=nation)
         own = pd.concat([own, lent[~lent["series"].isin(own["series"])]])
     return own.set_index(["series", "region"]).rename(columns=int)
+
+
+def _refuse_unknown_regions(folder: Path, regions: set[str], nation: str) -> None:
+    """With the nation misspelt in one row, the country would seem to lack that crop or herd."""
+    known = [nation, *read_part(folder, "survey")["region"]] if regions else []
+    for region in sorted(regions.difference(known)):
+        cause = f'the region "{region}" is neither the nation nor in survey.csv'
+        raise InputError(f"{path_of(folder, 'observations')}: {cause}. {suggest(region, known)}")
 
 
 def read_observations(folder: Path, imported: pd.DataFrame) -> pd.DataFrame:

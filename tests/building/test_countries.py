@@ -8,16 +8,21 @@ import pytest
 from pytest import approx
 
 import kram
-from kram.building.builder import fertiliser
+from kram.building.builder import _add_national_rules, _norms, fertiliser
 from kram.building.builder.behaviour import known_behaviour
 from kram.building.builder.behaviour.drift import Drift
-from kram.building.builder.groups.survey import Survey, _scaled_counts
+from kram.building.builder.draft import Draft
+from kram.building.builder.groups.survey import Survey, _national_levels, _scaled_counts
+from kram.building.builder.observed_prices import observed_prices
+from kram.building.builder.recipes import apply_recipes
 from kram.building.countries import countries, lender, statistics_of
 from kram.building.coverage import lacking, last_base_year
 from kram.building.statistics import Statistics
 from kram.cli import main
 from kram.inputs.dataset import DENMARK, files_of, read_dataset
 from kram.inputs.provenance import provenance
+from kram.studies.backcasting import page
+from kram.studies.backcasting.paths import paths
 from kram.studies.backcasting.rivals import rivals
 from tests.support import national
 
@@ -29,7 +34,15 @@ PUBLISHED = pd.read_csv(ESTONIA / "observations.csv", index_col="series")
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("estonia")
-    with pytest.raises(SystemExit, match="0"):
+    draw, drawn = page.chart, []
+
+    def first_chart(*arguments):
+        """The others take seconds, and tests/studies/test_backcast.py draws all of Denmark's."""
+        drawn.append(drawn[0] if drawn else draw(*arguments))
+        return drawn[0]
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit, match="0"):  # noqa: PT012
+        patch.setattr(page, "chart", first_chart)
         main(["backcast", "--country", "ee", "--from", "2015", "--to", "2018", "--out", str(folder)])
     return folder
 
@@ -48,6 +61,12 @@ def own(tmp_path):
 def test_all_27_countries_are_bundled_in_under_three_megabytes():
     assert len({each.code for each in countries()}) == 27
     assert sum(path.stat().st_size for path in lender(ESTONIA).rglob("*") if path.is_file()) < 3e6
+
+
+@pytest.mark.parametrize("code", ["FI", "SE"])
+def test_grass_that_was_also_published_as_legumes_counts_once(code):
+    areas = pd.read_csv(statistics_of(code) / "observations.csv", index_col="series")["2005"].filter(like="area_")
+    assert areas.drop("area_total").sum() <= 1.02 * areas["area_total"]
 
 
 def test_dk_means_the_bundled_danish_data(tmp_path):
@@ -146,6 +165,12 @@ def test_a_base_year_is_refused_with_the_series_that_it_lacks(own, tmp_path):
         (None, ("statistics.toml", "europe", "asia"), '"asia" is not bundled'),
         (None, ("observations.csv", "head_sows", "head_sow"), 'Did you mean "head_sows"'),
         (None, ("survey.csv", ",small,", ",tiny,"), '"tiny" is unknown'),
+        (None, ("statistics.toml", "europe", "denmark_sources"), '"denmark_sources" is not bundled'),
+        (None, ("statistics.toml", "borrows", 'currency = "EEK"\nborrows'), "norms and prices are in EUR"),
+        (None, ("statistics.toml", "borrows", 'from_panel = ["crop_drift"]\nborrows'), "names no panel"),
+        (None, ("observations.csv", "area_barley,Estonia", "area_barley,Estona"), 'Did you mean "Estonia"'),
+        (None, ("observations.csv", "area_barley,Estonia,", "area_barley,Estonia,-"), "column 2000: is below zero"),
+        (None, ("survey.csv", "barley,Estonia", "barley,Estona"), 'column region: "Estona" is unknown'),
     ],
 )
 def test_faults_in_own_statistics_are_named(own, country, edit, message):
@@ -154,6 +179,79 @@ def test_faults_in_own_statistics_are_named(own, country, edit, message):
         path.write_text(path.read_text().replace(*edit[1:]))
     with pytest.raises(kram.InputError, match=message):
         kram.backcast(2010, 2012, country=country, statistics=own)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("herd_drfit,0.7", 'Did you mean "herd_drift"'), ("herd_drift,70", "allows 0 to 1.2")]
+)
+def test_a_faulty_estimate_is_named(own, row, message):
+    (own / "behaviour.csv").write_text(
+        f"until,name,value,standard_error,identified,observations,note\n2009,{row},0.1,1,9,\n"
+    )
+    with pytest.raises(kram.InputError, match=f"behaviour.csv.*{message}"):
+        known_behaviour(Statistics(own, 2010))
+
+
+@pytest.fixture
+def draft(folder):
+    tables = {name: table.copy() for name, table in read_dataset(folder / "state/data").tables.items()}
+    return Draft(tables | {"settings": tables["settings"].rename_axis(columns="parameter")}, [])
+
+
+def test_a_fault_in_what_is_built_is_told_by_the_statistics_and_the_labels_of_its_row(draft):
+    draft.tables["base_year"].loc[lambda rows: rows["activity"] == "barley", "base_yield"] = -1
+    with pytest.raises(kram.InputError, match=r"EE: gives a data set.*\nbase_year.csv, Estonia \w+ small barley, col"):
+        draft.as_data_set(Statistics(ESTONIA, 2015))
+
+
+def test_a_national_rule_for_an_unknown_crop_is_named_in_its_file(own, draft):
+    with (own / "statistics.toml").open("a") as file:
+        file.write('[[change]]\nparameter = "payment"\nlabels = ["barly"]\nvalue = 5\n')
+    with pytest.raises(kram.InputError, match=r'statistics.toml, change 1.*Did you mean "barley"'):
+        _add_national_rules(draft, Statistics(own, 2015))
+
+
+def test_a_survey_without_years_or_without_its_larger_farms_is_refused(own):
+    survey = pd.read_csv(own / "survey.csv")
+    partial = survey.assign(**{"2014": survey["2013"].where(survey["size"] == "small")})
+    for table, message in ((survey.iloc[:, :3], "no farms by size"), (partial, "no farms for the size medium in 2014")):
+        table.to_csv(own / "survey.csv", index=False)
+        with pytest.raises(kram.InputError, match=message):
+            Survey(Statistics(own, 2015))
+
+
+def test_crops_that_far_exceed_all_the_land_are_doubted(own, draft):
+    PUBLISHED.replace(PUBLISHED["2015"]["area_total"], 994).to_csv(own / "observations.csv")
+    with pytest.warns(kram.KramWarning, match="area_total gives 994 in all"):
+        _national_levels(draft, Statistics(own, 2015))
+
+
+def test_a_year_without_consumer_prices_cannot_be_in_a_back_cast(own, draft):
+    PUBLISHED.assign(**{"2017": PUBLISHED["2017"].drop("cost_index")}).to_csv(own / "observations.csv")
+    with pytest.raises(kram.InputError, match="cost_index has no figure for 2017"):
+        list(observed_prices(Statistics(own, 2015), draft.tables["products"], 2018))
+
+
+def test_a_recipe_held_to_zero_and_a_price_that_the_country_lacks_are_assumed(own):
+    PUBLISHED.drop("price_eggs").to_csv(own / "observations.csv")
+    (own / "recipes.csv").write_text(
+        "parameter,labels,series,per,times,factor,years,status,note,least\n"
+        "world_price,milk,price_milk,,,1,3,derived,,\n"
+        "world_price,eggs,price_eggs,,,1,3,derived,,\n"
+        "land_rent,,accounts_output,,,-1,3,derived,,0\n"
+    )
+    known = Statistics(own, 2015)
+    apply_recipes(draft := _norms(known), known)
+    assert [mark[2] for mark in draft.sources[-3:]] == ["derived", "assumed", "assumed"]
+    assert set(draft.tables["farms"]["land_rent"]) == {0}
+
+
+def test_a_region_with_no_figure_by_the_start_is_left_out_of_a_back_cast(own, folder, results):
+    (own / "imported.csv").write_text("series,region,year,value,mark,source\narea_barley,North,2016,9,,\n")
+    north = results.levels.assign(region="North")
+    regional, data = type(results)({**results, "levels": north}, results.info), read_dataset(folder / "state/data")
+    table = paths(regional, regional, data, Statistics(own, 2015), Statistics(own, 2018))
+    assert set(table["series"]) == set(results.backcast["series"])
 
 
 @pytest.mark.parametrize("name", ["survey.csv", "observations.csv", "statistics.toml"])

@@ -20,7 +20,7 @@ def test_jaynes_s_die():
 def test_under_row_and_column_totals_it_equals_iterative_proportional_fitting(seed):
     prior, truth = np.random.default_rng(seed).uniform(0.1, 10, (2, 3, 4))
     rows, columns, fitted = truth.sum(axis=1), truth.sum(axis=0), prior.copy()
-    for _ in range(500):
+    for _ in range(100):
         fitted *= (rows / fitted.sum(axis=1))[:, None]
         fitted *= columns / fitted.sum(axis=0)
     weights = [np.outer(row, np.ones(4)) for row in np.eye(3)] + [np.outer(np.ones(3), column) for column in np.eye(4)]

@@ -15,7 +15,15 @@ def series(*figures):
 
 
 def test_a_break_counts_as_no_change_and_the_latest_figures_stand():
-    assert list(spliced(series(100, 110, 55, 60), [2002])) == approx([50, 55, 55, 60])
+    assert list(spliced(series(100, 110, 55, 60), [2002], 2003)) == approx([50, 55, 55, 60])
+
+
+def test_a_break_after_the_base_year_leaves_the_figures_up_to_it_as_they_were_known():
+    assert list(spliced(series(100, 110, 55, 60), [2002], 2001)) == approx([100, 110, 110, 120])
+
+
+def test_a_break_in_a_year_without_a_figure_falls_on_the_next():
+    assert list(spliced(series(100, 110, nan, 55, 60), [2002], 2004)) == approx([50, 55, 55, 60])
 
 
 def test_a_step_is_a_break_only_if_the_reference_does_not_share_it():
@@ -33,6 +41,12 @@ def test_a_price_far_from_its_reference_is_held_to_the_band_and_a_missing_one_is
     reference = series(10, 20)
     assert list(filled(series(100, 110), reference, [], 2000, 1.5)) == approx([15, 16.5])
     assert list(filled(series(nan, nan), reference, [], 2000, 1.5)) == approx([10, 20])
+
+
+def test_a_price_is_a_stand_in_only_if_neither_it_nor_a_series_behind_it_is_the_countrys_own():
+    # Eurostat's pig prices begin in 2011. Before that Austria has FAOSTAT's, and Germany none.
+    found = [Statistics(statistics_of(code), 2010).is_stand_in("price_pigs") for code in ("AT", "DE")]
+    assert found == [False, True]
 
 
 def test_dutch_beef_does_not_halve_in_2011_and_its_mark_says_why():

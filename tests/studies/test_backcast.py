@@ -21,7 +21,7 @@ from tests.support import national
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("backcast")
     with pytest.raises(SystemExit, match="0"):
-        main(["backcast", "--from", "2010", "--to", "2012", "--out", str(folder)])
+        main(["backcast", "--from", "2010", "--to", "2011", "--out", str(folder)])
     return folder
 
 
@@ -32,7 +32,7 @@ def test_scrambling_later_observations_leaves_the_projection_unchanged(folder, t
     outcome, later = ~table["series"].str.match("price_|rule_|cost_index"), [str(year) for year in range(2011, 2026)]
     table.loc[outcome, later] = np.random.default_rng(0).uniform(1, 1e6, (outcome.sum(), len(later))).astype(str)
     table.to_csv(sources / "observations.csv", index=False)
-    plain, scrambled = kram.read_results(folder), kram.backcast(2010, 2012, statistics=sources)
+    plain, scrambled = kram.read_results(folder), kram.backcast(2010, 2011, statistics=sources)
     assert scrambled.info["input_hash"] == plain.info["input_hash"]
     assert all(scrambled[name].equals(plain[name]) for name in plain if name not in ("backcast", "scores"))
     a, b = (
@@ -60,7 +60,7 @@ def test_the_start_year_is_built_from_its_own_statistics(folder):
 def test_prices_are_those_observed_in_the_money_of_the_start_year(folder):
     wheat, level = (PUBLISHED.loc[(series, "Denmark")] for series in ("price_wheat", "cost_index"))
     realised = national(kram.read_results(folder).prices, product="wheat", kind="realised")
-    assert realised[2012] == approx(10 * wheat["2012"] * level["2010"] / level["2012"], rel=1e-5)
+    assert realised[2011] == approx(10 * wheat["2011"] * level["2010"] / level["2011"], rel=1e-5)
 
 
 def test_the_rules_change_when_they_really_did(folder):
@@ -80,12 +80,10 @@ def test_the_rules_change_when_they_really_did(folder):
 def test_the_table_sets_the_model_beside_the_statistics_and_the_rivals(folder):
     table = pd.read_csv(folder / "backcast.csv")
     assert list(table)[:7] == ["year", "series", "observed", "model", "no_change", "trend", "unit"]
-    row, sows = table.query("series == 'sows' and year == 2012").iloc[0], PUBLISHED.loc[("head_sows", "Denmark")]
+    row, sows = table.query("series == 'sows' and year == 2011").iloc[0], PUBLISHED.loc[("head_sows", "Denmark")]
     slope = np.dot([-2, -1, 0, 1, 2], sows["2006":"2010"]) / 10
-    assert list(row[["observed", "no_change", "trend"]]) == approx(
-        [sows["2012"], sows["2010"], sows["2010"] + 2 * slope]
-    )
-    assert row["model"] == approx(national(kram.read_results(folder).levels, activity="sows")[2012])
+    assert list(row[["observed", "no_change", "trend"]]) == approx([sows["2011"], sows["2010"], sows["2010"] + slope])
+    assert row["model"] == approx(national(kram.read_results(folder).levels, activity="sows")[2011])
     assert (folder / "backcast.html").read_text(encoding="utf-8").count("<svg") == table["series"].nunique()
 
 

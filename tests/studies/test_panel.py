@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 import kram
@@ -18,7 +19,7 @@ def test_it_recovers_the_parameters_of_a_history_that_the_model_generated():
     """`python -m benchmarks.panel recovery` does the same for all eight, on three countries and under noise."""
     known = Statistics(statistics_of("EE"), 2015, with_regions=False)
     truth = {"crop_response": 0.7, "expectation_weight": 0.6, "crop_drift": 0.2, "herd_drift": 0.9, "crop_return": 0.1}
-    history = generated(History.of(known, 2018), truth)
+    history = generated(History.of(known, 2017), truth)
     found = fit([history], known.table("priors").set_index("name").loc[list(truth)], corrections=2)
     assert dict(zip(found["name"], found["value"], strict=True)) == approx(truth, abs=0.03)
 
@@ -44,6 +45,13 @@ def test_what_history_does_not_show_keeps_its_prior_and_a_firm_prior_shrinks_the
     assert [values[0], values[1], errors[1]] == [approx(2, abs=0.3), 0, approx(1)]
     assert 0 < posterior(misses(2.0, 1), PRIORS.assign(prior_error=0.1))[0][0] < 0.7 * values[0]
     assert posterior(misses(2.0, 1), PRIORS.assign(most=1.0))[0][0] == 1
+
+
+@pytest.mark.parametrize(("name", "message"), [("behaviour.txt", "no known format"), ("own.csv", "another kind")])
+def test_a_file_that_cannot_take_the_estimates_is_refused_before_the_statistics_are_read(tmp_path, name, message):
+    (tmp_path / "own.csv").write_text("year,value\n")
+    with pytest.raises(kram.InputError, match=message):
+        kram.estimate_panel(tmp_path / "none", out=tmp_path / name)
 
 
 def test_the_bundled_estimates_are_dated():

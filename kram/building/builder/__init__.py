@@ -22,6 +22,7 @@ from kram.errors import InputError
 from kram.inputs import dataset
 from kram.inputs.labels import select
 from kram.inputs.schema import FARM, PARAMETERS, TABLES
+from kram.inputs.timeline import Timeline
 
 _WEATHER_YEARS = 5
 _RENT_YEARS = 3
@@ -70,8 +71,15 @@ def drafted(statistics: Statistics) -> Draft:
     _doses_and_accounts(draft, statistics)
     _usual_areas(draft, statistics)
     add_announced(draft, statistics)
-    draft.changes += [each.model_dump(mode="json", exclude_none=True) for each in statistics.about.change]
+    _add_national_rules(draft, statistics)
     return draft
+
+
+def _add_national_rules(draft: Draft, statistics: Statistics) -> None:
+    """The changes of statistics.toml. They are tried first, while a fault can still be told by its place there."""
+    if changes := statistics.about.change:
+        Timeline(draft.as_data_set(statistics), changes)
+        draft.changes += [each.model_dump(mode="json", exclude_none=True) for each in changes]
 
 
 def _estimate(draft: Draft, statistics: Statistics) -> None:

@@ -1,5 +1,7 @@
 """A data set in the making."""
 
+import os
+import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +11,7 @@ import pandas as pd
 
 from kram.building.estimators.common import Estimate
 from kram.building.statistics import Statistics
+from kram.errors import InputError
 from kram.inputs.dataset import MANIFEST, DataSet, read_dataset
 from kram.inputs.reading.csv_text import csv_bytes
 from kram.inputs.reading.files import write_files
@@ -18,6 +21,8 @@ from kram.inputs.schema import PARAMETERS, TABLES
 
 # Share of the places that are in use in the base year.
 OCCUPANCY = 0.9
+# In a file, below its header.
+_FIRST_ROW = 2
 # The tables and columns that make a product part of the data set.
 _USES = {
     "activities": "main_product",
@@ -113,4 +118,17 @@ class Draft:
         """As it would be read now. Its folder is gone."""
         with TemporaryDirectory() as trial:
             self.write(statistics, Path(trial))
-            return read_dataset(trial)
+            try:
+                return read_dataset(trial)
+            except InputError as error:
+                faults = [self._by_labels(fault.replace(f"{trial}{os.sep}", "")) for fault in error.faults]
+        heading = f"{statistics.folder}: gives a data set with the faults below. Check the series or norms behind them."
+        raise InputError(heading, *faults)
+
+    def _by_labels(self, fault: str) -> str:
+        """The user never sees the file, so a row is named by its labels instead of its number."""
+        place = re.match(r"(\w+)\.csv, row (\d+)", fault)
+        if not place or place[1] not in self.tables or not TABLES[place[1]].keys:
+            return fault
+        labels = self.tables[place[1]][list(TABLES[place[1]].keys)].iloc[int(place[2]) - _FIRST_ROW]
+        return f"{place[1]}.csv, {' '.join(map(str, labels))}{fault[place.end() :]}"

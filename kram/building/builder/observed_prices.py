@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from kram.building.statistics import DEFLATOR, Statistics
+from kram.errors import InputError
 from kram.inputs.scenario import Change
 
 _AS_OBSERVED = "Prices as they turned out: "
@@ -40,6 +41,9 @@ def observed_prices(statistics: Statistics, products: pd.DataFrame, last: int) -
         for product in recipe["labels"].split():
             recipes[product].insert(0, (recipe["series"], int(recipe["years"])))
     years = range(statistics.year + 1, last + 1)
+    for year in sorted(set(years) - set(deflator.dropna().index)):
+        cause = f"{DEFLATOR} has no figure for {year}, so that year's prices cannot be put in the base year's money"
+        raise InputError(f"{statistics.folder}: {cause}. Add it to observations.csv, or end earlier.")
     for product, own in recipes.items():
         is_free = product in base_price.index and product not in followers
         if not is_free or not any(name != DEFLATOR and _has_path(statistics, name) for name, _ in own):

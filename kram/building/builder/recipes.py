@@ -15,7 +15,7 @@ def apply_recipes(draft: Draft, statistics: Statistics) -> None:
     """Each recipe gives `factor * series * times / per`, times the norm's own cell if that is not empty.
 
     A recipe whose series has not begun is passed over, so an earlier one for the same cells stands.
-    The value is held between `least` and `most`, and then counts as assumed.
+    The value is held between `least` and `most`, and then counts as assumed. So does a stand-in.
     With `years` set to `rule`, each later step of the series becomes a dated change.
     """
     norms = {name: table.copy() for name, table in draft.tables.items()}
@@ -28,7 +28,9 @@ def apply_recipes(draft: Draft, statistics: Statistics) -> None:
             continue
         value = recipe["factor"] * figures.mean() / (statistics.mean(recipe["per"], years) if recipe["per"] else 1.0)
         value *= statistics.mean(recipe["times"], _LONG) if recipe["times"] else 1.0
-        found, value = value, float(np.clip(value, recipe["least"] or -np.inf, recipe["most"] or np.inf))
+        least = -np.inf if recipe["least"] == "" else recipe["least"]
+        most = np.inf if recipe["most"] == "" else recipe["most"]
+        found, value = value, float(np.clip(value, least, most))
         table = PARAMETERS[name].table
         chosen = select(norms[table], TABLES[table], labels, "recipes.csv")
         norm = norms[table][name][chosen]
@@ -42,7 +44,7 @@ def apply_recipes(draft: Draft, statistics: Statistics) -> None:
         method += f", per {statistics.cite(recipe['per'])}" if recipe["per"] else ""
         method += f", times the mean of {statistics.cite(recipe['times'])}" if recipe["times"] else ""
         method += f", which gives {found:.3g} and is held to {value:g}" if found != value else ""
-        status = recipe["status"] if found == value else "assumed"
+        status = recipe["status"] if found == value and not statistics.is_stand_in(series) else "assumed"
         draft.sources.append((name, recipe["labels"], status, "; ".join(filter(None, [method, recipe["note"]]))))
         if recipe["years"] == "rule":
             steps = statistics.national(series).dropna()

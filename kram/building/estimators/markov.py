@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -53,13 +53,24 @@ class Chain:
         outcomes = np.column_stack([np.diag(stay) + np.diag(grow * odds, 1), leave / odds])
         return np.asarray(outcomes / outcomes.sum(axis=1, keepdims=True))
 
+    @cached_property
+    def _dates(self) -> list[tuple[int, Array]]:
+        return list(zip(self.counts.index, self.counts.to_numpy(), strict=True))
+
+    def _forecasts(self, rates: Array, sensitivity: float) -> Iterator[tuple[Array, Array, Array]]:
+        """For each pair of dates: the counts before and after, and the chances of each move between them."""
+        yearly = cache(lambda gain: self.matrix(rates, np.exp(gain))[:, :-1])
+        for (first, before), (last, after) in pairwise(self._dates):
+            moves = reduce(np.matmul, (yearly(sensitivity * self.gain[year]) for year in range(first, last)))
+            yield before, after, np.ascontiguousarray(moves)
+
+    def errors(self, rates: Array, sensitivity: float) -> list[Array]:
+        """For each pair of dates, the error of the forecast count."""
+        return [after - before @ moves for before, after, moves in self._forecasts(rates, sensitivity)]
+
     def steps(self, rates: Array, sensitivity: float) -> Iterator[tuple[Array, Array]]:
-        """For each pair of dates, the error of the forecast count, and its covariance if farms move independently."""
-        yearly = cache(lambda odds: self.matrix(rates, odds)[:, :-1])
-        for (first, before), (last, after) in pairwise(zip(self.counts.index, self.counts.to_numpy(), strict=True)):
-            moves = np.eye(len(self.sizes))
-            for year in range(first, last):
-                moves = moves @ yearly(np.exp(sensitivity * self.gain[year]))
+        """Each error with its covariance if farms move independently."""
+        for before, after, moves in self._forecasts(rates, sensitivity):
             expected = before @ moves
             # A thousandth of the count keeps a class that seems to lose nobody from seeming certain.
             yield after - expected, np.diag(1.001 * expected + 1e-9) - moves.T @ (before[:, None] * moves)
@@ -103,18 +114,19 @@ def _fit(chains: Sequence[Chain], sensitivity: float | None) -> tuple[Array, Arr
     """
     ends = np.cumsum([len(chain.names) for chain in chains])
 
-    def steps(values: Array) -> list[list[tuple[Array, Array]]]:
+    def parted(values: Array) -> Iterator[tuple[Chain, Array, float]]:
         shift = values[-1] if sensitivity is None else sensitivity
-        return [list(chain.steps(rates, shift)) for chain, rates in zip(chains, np.split(values, ends), strict=False)]
+        return ((chain, rates, shift) for chain, rates in zip(chains, np.split(values, ends), strict=False))
 
     def errors(values: Array) -> Array:
-        return np.concatenate([error for chain in steps(values) for error, _ in chain])
+        return np.concatenate([error for chain, rates, shift in parted(values) for error in chain.errors(rates, shift)])
 
     free = int(sensitivity is None)
     bounds = (np.r_[np.zeros(ends[-1]), [-5.0] * free], np.r_[np.ones(ends[-1]), [5.0] * free])
     fit = least_squares(errors, np.full(ends[-1] + free, 0.02), bounds=bounds, xtol=1e-12, ftol=1e-12, gtol=1e-12)
     blocks = []
-    for chain, own in zip(chains, steps(fit.x), strict=True):
+    for chain, rates, shift in parted(fit.x):
+        own = list(chain.steps(rates, shift))
         scatter = sum(error @ np.linalg.solve(spread, error) for error, spread in own)
         blocks += [spread * scatter / (len(own) * len(chain.sizes) - len(chain.names)) for _, spread in own]
     slopes = np.asarray(fit.jac)

@@ -46,7 +46,7 @@ def outcomes(parts: pd.DataFrame, start: int, later: Statistics) -> pd.DataFrame
 
 
 def paths(results: Results, unpriced: Results, data: DataSet, known: Statistics, later: Statistics) -> pd.DataFrame:
-    """Each series in the nation, and in each region that the window has a later figure for."""
+    """Each series in the nation, and in each region that has figures both by the start and in the window."""
     years, tables = np.array(results.info["years"]), []
     for name, parts in judged(data, known):
         unit, published, scale, labels = parts[["unit", "observed", "scale", "label"]].iloc[0]
@@ -54,11 +54,10 @@ def paths(results: Results, unpriced: Results, data: DataSet, known: Statistics,
         observed = outcomes(parts, known.year, later).reindex(columns=years)
         is_crop = labels.split()[0] in data.layout.names["crop"]
         forecasts = rivals(known.recent(published, known.year) * scale, years, is_crop)
-        regions = observed.index[
-            observed.iloc[:, 1:].notna().any(axis=1) & observed.index.isin(runs["model"]["region"])
-        ]
-        for region in [None, *regions.drop(known.nation, errors="ignore")]:
-            split = known.by_region(published) if region else pd.Series({region: 1.0})
+        split = _regional_shares(known, published)
+        has_outcome = observed.index[observed.iloc[:, 1:].notna().any(axis=1)]
+        regions = [each for each in has_outcome if each in split and each in set(runs["model"]["region"])]
+        for region in [None, *regions]:
             columns = {
                 "year": years,
                 "series": f"{name}, {region}" if region else name,
@@ -68,9 +67,17 @@ def paths(results: Results, unpriced: Results, data: DataSet, known: Statistics,
             for forecast, rows in runs.items():
                 own = rows[rows["region"] == region] if region else rows
                 columns[forecast] = own.groupby("year")["value"].sum().reindex(years, fill_value=0.0).to_numpy()
-            share = split.to_dict()[region] / split.sum()
+            share = split[region] if region else 1.0
             tables.append(pd.DataFrame(columns | {rival: share * path for rival, path in forecasts.items()}))
     return pd.concat(tables, ignore_index=True)[COLUMNS]
+
+
+def _regional_shares(known: Statistics, published: str) -> dict[str, float]:
+    """By region, its share in the latest figures. The rivals split their national forecast in the same way."""
+    if known.regional(published).empty:
+        return {}
+    figures = known.by_region(published)
+    return dict(zip(figures.index, figures / figures.sum(), strict=True))
 
 
 def base_values(results: Results, known: Statistics) -> dict[str, float]:

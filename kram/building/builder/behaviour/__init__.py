@@ -11,12 +11,14 @@ from kram.building.builder.draft import Draft
 from kram.building.countries import ABOUT
 from kram.building.estimators.common import Estimate
 from kram.building.statistics import Statistics
+from kram.building.statistics_folder import path_of
 from kram.errors import InputError, suggest
 from kram.inputs.dataset import DataSet
 from kram.inputs.labels import select
 from kram.inputs.schema import PARAMETERS, TABLES
 
 Entry = dict[str, Any]
+_RESPONSES = ("crop_response", "herd_response", "investment_speed", "expectation_weight", "income_sensitivity")
 
 
 def known_behaviour(statistics: Statistics) -> pd.DataFrame:
@@ -25,13 +27,17 @@ def known_behaviour(statistics: Statistics) -> pd.DataFrame:
     Columns: `value, standard_error, until, identified`. A prior has no `until`.
     Statistics with norms of their own get only those that they name in `from_panel`, and only if identified.
     """
-    priors = statistics.table("priors").set_index("name")
+    priors = _named(statistics, "priors").set_index("name")
     known = pd.DataFrame({"value": priors["prior"], "standard_error": priors["prior_error"]})
     known = known.assign(until=np.nan, identified=0.0)
     if statistics.has_table("behaviour"):
-        dated = statistics.table("behaviour").sort_values("until")
+        dated = _named(statistics, "behaviour").sort_values("until")
         dated = dated[dated["until"] <= statistics.year]
         known.update(dated.drop_duplicates("name", keep="last").set_index("name"))
+        for name in known.index[~known["value"].between(priors["least"], priors["most"])]:
+            bounds = f"{priors['least'][name]:g} to {priors['most'][name]:g}"
+            cause = f"{name} is {known['value'][name]:g}, and priors.csv allows {bounds}"
+            raise InputError(f"{path_of(statistics.folder, 'behaviour')}: {cause}. Correct it.")
     if statistics.about.panel:
         for name in sorted(set(statistics.about.from_panel) - set(known.index)):
             raise InputError(
@@ -39,6 +45,15 @@ def known_behaviour(statistics: Statistics) -> pd.DataFrame:
             )
         return known[known.index.isin(statistics.about.from_panel) & (known["identified"] > 0)]
     return known
+
+
+def _named(statistics: Statistics, name: str) -> pd.DataFrame:
+    """The table. A misspelt name in it would leave the prior or the norm standing without a word."""
+    table, known = statistics.table(name), [*_RESPONSES, *Drift.NAMES]
+    for each in table["name"][~table["name"].isin(known)]:
+        cause = f'column name: "{each}" is unknown'
+        raise InputError(f"{path_of(statistics.folder, name)}, {cause}. {suggest(each, known)}")
+    return table
 
 
 def responses(data: DataSet, values: Mapping[str, float]) -> Iterator[tuple[str, Entry]]:

@@ -1,5 +1,8 @@
 """Farm groups by region and size from the farm structure surveys, with the national areas and herds spread on them."""
 
+import warnings
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +10,7 @@ from kram.arrays import Array, ratio
 from kram.building.builder.draft import OCCUPANCY, Draft
 from kram.building.statistics import DEFLATOR, Statistics
 from kram.building.statistics_folder import ALL_SIZES, SURVEY_MEASURES, path_of
-from kram.errors import InputError
+from kram.errors import InputError, KramWarning
 
 # The supply elasticity of a crop that keeps its area.
 HELD = 0.01
@@ -17,6 +20,8 @@ _STANDS_IN = 6
 _LEAST_OF_LAND, _LEAST_GROUP, _LEAST_CELL = 0.002, 0.001, 0.002
 # The fastest that a size class is taken to change in a year, and the least that its farms close.
 _FASTEST, _LEAST_EXIT = 0.08, 0.005
+# A class with this share of one survey cannot be missing from the next. The crops may pass all the land by this much.
+_LARGE_CLASS, _MOST_EXCESS = 0.1, 0.1
 _ROUNDS = 50
 _SURVEY = "the farm structure surveys in survey.csv"
 
@@ -26,18 +31,28 @@ class Survey:
 
     def __init__(self, statistics: Statistics) -> None:
         table = statistics.table("survey").set_index(["item", "region", "size"]).rename(columns=int).sort_index(axis=1)
-        table = table.loc[:, : statistics.year].dropna(how="all").reset_index(["region", "size"])
+        table = table[[year for year in table.columns if int(year) <= statistics.year]]
+        table = table.dropna(how="all").reset_index(["region", "size"])
         is_national = table["region"] == statistics.nation
         self._of_the_nation, self._of_regions = table[is_national].drop(columns="region"), table[~is_national]
         self._nation, self._year, self._breaks = statistics.nation, statistics.year, statistics.flagged("farms")
         self.sizes = list(statistics.table("norms/farms")["size"])
-        for item in SURVEY_MEASURES:
-            if not self._national(item).to_numpy().any():
-                cause = f"has no {item} by size for {self._nation} up to {self._year}"
-                raise InputError(f"{path_of(statistics.folder, 'survey')}: {cause}. Add them, or start later.")
+        for fault in self._gaps():
+            raise InputError(f"{path_of(statistics.folder, 'survey')}: {fault}")
         by_region = [self._regional(item)["region"] for item in SURVEY_MEASURES]
         is_regional = statistics.with_regions and all(len(each) for each in by_region)
         self.regions = list(by_region[0].unique()) if is_regional else [self._nation]
+
+    def _gaps(self) -> Iterator[str]:
+        """Counting an empty cell as zero only does for a class that was small in the survey before."""
+        for item in SURVEY_MEASURES:
+            figures = self._national(item)
+            if not figures.to_numpy().any():
+                yield f"has no {item} by size for {self._nation} up to {self._year}. Add them, or start later."
+            elif len(figures.columns) > 1:
+                before, latest = (figures[year] for year in figures.columns[-2:])
+                for size in figures.index[(latest == 0) & (before > _LARGE_CLASS * before.sum())]:
+                    yield f"has no {item} for the size {size} in {latest.name}. Fill in that survey, or leave it out."
 
     def _national(self, item: str) -> pd.DataFrame:
         """By size and survey. A suppressed cell counts as zero."""
@@ -146,6 +161,9 @@ def _national_levels(draft: Draft, statistics: Statistics) -> "pd.Series[float]"
         land, others = levels[rest], totals.index.isin(draft.tables["crops"]["crop"]) & (totals.index != rest)
         levels[others & (levels < _LEAST_OF_LAND * land)] = 0.0
         left = land - levels[others].sum()
+        if left < -_MOST_EXCESS * land:
+            doubt = f"the crops sum to {land - left:,.0f} ha, and {totals['series'][rest]} gives {land:,.0f} in all"
+            warnings.warn(f"{statistics.folder}: {doubt}. Check their units.", KramWarning, stacklevel=2)
         levels[rest] = left if left > _LEAST_OF_LAND * land / 10 else 0.0
         draft.remark("base_level", rest, "less all the other crops")
     return levels
