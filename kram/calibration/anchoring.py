@@ -31,7 +31,8 @@ def anchor(inputs: Inputs, expected: ExpectedPrices, shadow: ShadowPrices) -> Cu
 def _yield_curves(inputs: Inputs, slope: Array) -> tuple[Array, Array, Array]:
     """The parabola through the minimum yield and the observed point, with the optimal slope there.
 
-    If that would peak beyond twice the observed dose, the minimum yield gives way.
+    If that would peak beyond twice the observed dose, the minimum yield gives way. An organic group's nitrogen can be
+    so scarce that it falls to zero, and the peak then lies further out.
     """
     layout, data = inputs.layout, inputs.base
     dose, harvest = (data[name][:, layout.crops] for name in ("base_intensity", "base_yield"))
@@ -40,10 +41,11 @@ def _yield_curves(inputs: Inputs, slope: Array) -> tuple[Array, Array, Array]:
     sells = layout.matrix(layout.main_product, "product")[layout.crops].any(axis=1)
     responds = sells & (area * dose * harvest > 0) & (data["min_yield_share"] < 1)
     slope = slope * responds
-    bend = (
-        ratio(np.maximum(harvest * (1 - data["min_yield_share"]) - slope * dose, slope * dose / 2), dose**2) * responds
-    )
-    min_yield = harvest - slope * dose - bend * dose**2
+    left = harvest - slope * dose  # after paying for the nitrogen
+    bent = np.maximum(harvest * (1 - data["min_yield_share"]) - slope * dose, slope * dose / 2)
+    scarce = (data["organic"][:, None] > 0) & (left > 0)
+    bend = ratio(np.where(scarce, np.minimum(bent, left), bent), dose**2) * responds
+    min_yield = left - bend * dose**2
     for farm, crop in np.argwhere(min_yield < -1e-9 * harvest):
         raise InputError(
             f"base_year.csv: on {layout.names['farm'][farm]}, the harvest of {layout.names['crop'][crop]} is worth too "

@@ -3,6 +3,11 @@ import pytest
 from pytest import approx
 
 import kram
+from kram.arrays import ratio
+from kram.calibration.anchoring import _yield_curves
+from kram.inputs.dataset import read_dataset
+from kram.inputs.timeline import Timeline
+from kram.submodels.variables.exogenous import Inputs
 from tests.support import FARM, TINY, edit
 
 
@@ -50,6 +55,16 @@ def test_a_base_year_that_cannot_be_a_steady_state_is_explained(data, file, old,
     edit(data / file, old, new)
     with pytest.raises(kram.InputError, match=message):
         kram.check(data=data)
+
+
+def test_an_organic_group_whose_nitrogen_is_worth_most_of_the_harvest_gets_a_curve_from_zero(data):
+    pd.read_csv(data / "farms.csv").assign(organic=1).to_csv(data / "farms.csv", index=False)
+    inputs = Inputs.of(Timeline(read_dataset(data)), 2020)
+    dose, harvest = (inputs.base[name][:, inputs.layout.crops] for name in ("base_intensity", "base_yield"))
+    least, _, peak = _yield_curves(inputs, ratio(0.8 * harvest, dose))
+    # y = 1.2 s - 0.2 s^2 passes through (1, 1) with the slope 0.8, and peaks at 3.
+    assert least[dose > 0] == approx(0, abs=1e-9)
+    assert peak[dose > 0] == approx(3 * dose[dose > 0])
 
 
 def test_a_data_set_whose_doses_are_all_fixed_calibrates():

@@ -72,6 +72,7 @@ class Draft:
             description=f"{_INVENTED}. {about}" if synthetic else about,
             base_year=survey.years[-1],
             currency=norms.currency,
+            price_index=norms.price_index,
             change=self.changes,
         )
 
@@ -133,6 +134,14 @@ def carried_over(survey: Survey) -> Draft:
                 draft.marks += [(parameter, labels, *kind) for labels in _labels(frame, table, rows)]
     draft.changes = [each for change in norms.data.manifest.change if (each := _still_valid(draft, change))]
     return draft
+
+
+def close_outlets(draft: Draft, product: str) -> None:
+    """Remove a product's outlets, and with them their dated changes."""
+    outlets = draft.tables["outlets"]
+    draft.tables["outlets"] = outlets[outlets["product"] != product]
+    changes = [_still_valid(draft, each) if each.parameter == "outlet_share" else each for each in draft.changes]
+    draft.changes = [each for each in changes if each]
 
 
 def _for_new_groups(draft: Draft, table: Table) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from kram.arrays import pool_sum, ratio, shares
 from kram.calibration.steady_state import observe, total
 from kram.inputs.schema import PARAMETERS
 from kram.methods.farm_accounts import rules
-from kram.methods.farm_accounts.draft import Draft
+from kram.methods.farm_accounts.draft import Draft, close_outlets
 from kram.methods.farm_accounts.norms import Norms
 
 # The most that a need is changed to clear a market, as a share of it.
@@ -48,9 +48,8 @@ def _clear_markets(draft: Draft, new: Norms) -> None:
         change = float(ratio(left[0], needed[:, product].sum(), np.inf))
         if pool.any() or abs(change) > _MOST_RESCALED:
             products.loc[product, "market"], products.loc[product, "contracted_sales"] = "open", 0.0
-            outlets = draft.tables["outlets"]
-            draft.tables["outlets"] = outlets[outlets["product"] != name]
             draft.adjustments.append(("market", name, f"Opened, as the sample does not clear an {market} market."))
+            close_outlets(draft, name)
             continue
         for parameter, column in (("input_need", "product"), ("replacement_rate", "replacement")):
             rows = draft.tables[PARAMETERS[parameter].table]

@@ -20,9 +20,12 @@ def ease_land_rules(draft: Draft, new: Norms) -> None:
     area = new.by_group("base_level")[:, layout.crops]
     cropping = shares(area, np.nan)
     room = cropping @ (new["catch_crop_suited"] * (1 - new["green_cover"]))
+    needed = cropping @ new["catch_crop_need"]
+    (crop,) = draft.positions("crops", "crop")
     for parameter, observed in {
         "set_aside_share": (cropping @ new["fallow"] + new["catch_crop_fallow"] * room)[:, None],
-        "catch_crop_share": room[:, None],
+        "catch_crop_share": np.maximum(room - needed, 0.0)[:, None],
+        "catch_crop_need": ratio(room, needed, np.nan)[:, None] * new["catch_crop_need"][crop],
         "ecological_share": (cropping @ new["ecological"])[:, None],
         "max_rotation_share": cropping @ layout.matrix(layout.crop_family, "family"),
     }.items():

@@ -126,14 +126,17 @@ def test_the_norms_groups_as_farms_give_the_norms_back_with_their_options_and_ma
 
 @pytest.fixture(scope="module")
 def troubled(tmp_path_factory):
-    """Too few piglets, too many peas, no fallow, cows that eat mostly concentrates, and organic pigs."""
+    """Too few piglets, too many peas, no fallow, no room for catch crops, cows on concentrates, and organic pigs."""
+    norms = shutil.copytree(TINY, tmp_path_factory.mktemp("norms") / "data")
+    crops = pd.read_csv(norms / "crops.csv")
+    crops.assign(catch_crop_need=(crops["crop"] == "wheat_crop") * 1.0).to_csv(norms / "crops.csv", index=False)
     sample, census = groups_as_farms()
     sample.loc[sample["farm_type"] == "arable", ["level_fallow", "level_peas"]] = [0, 50]
     cows = sample["level_cows"]
     sample = sample.assign(yield_sows=25, roughage_cost=4200 * cows, concentrate_cost=12000 * cows)
     organic = (sample["region"] == "East") & (sample["farm_type"] == "pig")
     sample.loc[organic, ["system", "manure_bought"]] = ["organic", 1e6]
-    built, reports = build(tmp_path_factory.mktemp("troubled"), sample, census)
+    built, reports = build(tmp_path_factory.mktemp("troubled"), sample, census, norms)
     return built, set(reports["adjustments"]["parameter"] + " " + reports["adjustments"]["labels"])
 
 
@@ -145,7 +148,7 @@ def test_a_small_shortage_of_young_stock_lowers_the_need_for_it(troubled):
 
 def test_a_land_rule_that_a_group_breaks_is_eased_for_the_base_year_alone(troubled):
     built, adjusted = troubled
-    assert {"set_aside_share ", "max_rotation_share legumes"} <= adjusted
+    assert {"set_aside_share ", "max_rotation_share legumes", "catch_crop_need wheat_crop"} <= adjusted
     levels = kram.run(data=built.folder, years=1).levels.query("farm_type == 'arable'")
     share = national(levels, activity="peas") / national(levels, unit="ha")
     assert share[2020] == approx(50 / (50 + 11000 / 60), rel=1e-3)
@@ -170,14 +173,17 @@ def test_an_organic_group_is_given_the_nitrogen_and_the_home_feed_that_it_can_ha
 
 def test_another_country_gets_a_warning_the_dated_changes_that_fit_and_an_open_market_for_what_it_lacks(tmp_path, data):
     changes = '[[change]]\nparameter = "harmony_limit"\nlabels = ["{}"]\npath = {{ 2022 = 160 }}\n'
-    edit(data / "dataset.toml", '"DKK"\n', f'"DKK"\n{changes.format("pig")}{changes.format("East")}')
+    closing = '[[change]]\nparameter = "outlet_share"\nlabels = ["piglets"]\npath = { 2022 = 0 }\n'
+    edit(data / "dataset.toml", '"DKK"\n', f'"DKK"\n{changes.format("pig")}{changes.format("East")}{closing}')
+    (data / "outlets.csv").write_text("region,outlet,product,outlet_share\nWest,fair,piglets,0.01\n")
     sample, census = (each.replace("East", "Far North") for each in groups_as_farms())
     sample["system"] = sample["region"].map({"Far North": "integrated"})
     with pytest.warns(kram.KramWarning, match="no region Far North"):
         built, reports = build(tmp_path, sample.assign(level_sows=0), census, norms=data)
     (change,) = built.manifest.change
     assert (set(change.labels), change.path) == ({"farm_type=pig", "farm_type=pig_integrated"}, {2022: 160})
-    assert list(reports["adjustments"]["labels"]) == ["East", "piglets"]
+    assert list(reports["adjustments"]["labels"]) == ["East", "piglets", "product=piglets"]
+    assert built.manifest.price_index == read_dataset(data).manifest.price_index
     assert built.tables["products"].query("product == 'piglets'")["market"].item() == "open"
     assert built.tables["regions"].empty
 
