@@ -4,6 +4,7 @@ import errno
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -89,6 +90,15 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if not names:
         return "There is none to choose from."
     return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+def install_command(extra: str) -> str:
+    """What adds an extra to this kram. A bare `pip` may belong to another Python."""
+    python = Path(sys.executable)
+    # The shorter path seldom needs quotes, with which PowerShell would take it for text.
+    named = str(python.relative_to(Path.cwd()) if python.parent.parent.is_relative_to(Path.cwd()) else python)
+    named = f'"{named}"' if " " in named else named
+    return f'{named} -m pip install "kram[{extra}]"'
 
 
 @contextmanager

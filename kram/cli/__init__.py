@@ -25,7 +25,10 @@ _COMMANDS = (
     *("pmp", "cost_curve", "supply"),
 )
 for name in _COMMANDS:
-    app.command(name.rstrip("_").replace("_", "-"))(getattr(import_module(f"{__name__}.{name}"), name))
+    command = getattr(import_module(f"{__name__}.{name}"), name)
+    # Unless it is given, the list of commands cuts each summary off at the end of the line.
+    summary = (command.__doc__ or "").partition(". ")[0].rstrip(".") + "."
+    app.command(name.rstrip("_").replace("_", "-"), short_help=summary)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -15,7 +15,7 @@ def backcast(
     end: Annotated[int, typer.Option("--to", metavar="YEAR", help="The last year to project.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the tables and charts go.")] = Path("backcast"),
     country: Annotated[
-        str | None, typer.Option(metavar="XX", help="An EU country's ISO code; Denmark by default.")
+        str | None, typer.Option(metavar="XX", help="An EU country's ISO code or name; Denmark by default.")
     ] = None,
     statistics: Annotated[Path | None, typer.Option(metavar="DIR", help="Your own statistics.")] = None,
     no_prices: Annotated[bool, typer.Option("--no-prices", help="Tell the model only the later rules.")] = False,

@@ -39,7 +39,7 @@ def decompose(
         Path | None, typer.Option(metavar="FILE", help="Save all national totals and years, as .csv or .xlsx.")
     ] = None,
 ) -> None:
-    """Show each scenario's share of the effect of several, and their overlap."""
+    """Show each scenario's share of the effect of several, and their overlap. One alone is taken apart."""
     with count_shown("runs") as progress:
         table = kram.decompose(
             *scenarios or (),

@@ -23,13 +23,18 @@ def estimate(
     table: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[TABLE]",
-            help="Your own series; the Danish statistics by default. For panel and feed, a folder of tables.",
+            metavar="TABLE",
+            help="Your own series; the Danish statistics by default. For panel, a folder of statistics; "
+            "for feed, one of tables.",
         ),
     ] = None,
     until: Annotated[int | None, typer.Option(metavar="YEAR", help="The last year to use.")] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A data set uses it as DIR/estimates.csv. For feed, a folder.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A data set uses it as estimates.csv; for panel, statistics as behaviour.csv. For feed, a folder.",
+        ),
     ] = None,
     example: Annotated[
         bool, typer.Option("--example", help=f"Feed: use synthetic farms, saved in --out or {EXAMPLE_FOLDER}.")

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def solve(
-    submodel: Annotated[str, typer.Argument(help="livestock, crop, sector, market, price or structure.")],
+    submodel: Annotated[
+        str, typer.Argument(metavar="SUBMODEL", help="livestock, crop, sector, market, feed, price or structure.")
+    ],
     run: Annotated[Path, typer.Option("--from", metavar="RUN", help="A folder that `kram run` wrote.")],
     year: Annotated[int, typer.Option(metavar="Y", help="A year of that run.")],
     changes: Changes = None,

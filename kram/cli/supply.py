@@ -15,7 +15,9 @@ from kram.outputs.numbers import amount
 
 
 def supply(
-    product: Annotated[str | None, typer.Argument(help="A main product. The first farm's by default.")] = None,
+    product: Annotated[
+        str | None, typer.Argument(metavar="PRODUCT", help="A main product. The first farm's by default.")
+    ] = None,
     prices: Annotated[
         str | None, typer.Option(metavar='"A,B,..."', help="Its prices. By default, around the equilibrium.")
     ] = None,

@@ -15,7 +15,7 @@ _SHOWN = 12
 
 
 def sweep(
-    spec: Annotated[Path | None, typer.Argument(metavar="[SPEC]", help="A TOML file that describes the sweep.")] = None,
+    spec: Annotated[Path | None, typer.Argument(metavar="SPEC", help="A TOML file that describes the sweep.")] = None,
     vary: Annotated[
         list[str] | None, typer.Option(metavar="CHANGE", help='"nitrogen_tax=0,2,4" or "world_price[milk]*=0.8..1.2".')
     ] = None,

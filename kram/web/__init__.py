@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import sleep
 
-from kram.errors import InputError
+from kram.errors import InputError, install_command
 from kram.web.tabs import Tabs
 
 LOOPBACK = "127.0.0.1"
@@ -25,7 +25,7 @@ def serve(data: str | Path | None = None, *, port: int = 0, browser: bool = True
     browser: open the page in the default browser. If not, only Ctrl-C ends the serving.
     """
     if not all(find_spec(library) for library in ("flask", "plotly")):
-        raise InputError('kram serve: needs Flask and Plotly. In the clone, install them with: pip install ".[web]"')
+        raise InputError(f"kram serve: needs Flask and Plotly. Install them with: {install_command('web')}")
     # Only now, since the worker process loads this module too.
     from kram.web.app import web_server
     from kram.web.countries import Countries

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 import loky
 
-from kram.errors import InputError, SolveError
+from kram.errors import InputError, SolveError, install_command
 from kram.studies.sweeping.task import perform
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -75,7 +75,7 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler: needs Dask. Install it with: pip install "kram[dask]"') from None
+        raise InputError(f"--scheduler: needs Dask. Install it with: {install_command('dask')}") from None
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
