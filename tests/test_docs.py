@@ -108,6 +108,11 @@ def test_every_link_leads_to_a_file_and_a_heading():
                 assert anchor in anchors, page.name
 
 
+def test_the_first_page_links_every_other():
+    linked = set(re.findall(r"\]\((.*?\.md)", (DOCS / "index.md").read_text(encoding="utf-8")))
+    assert {page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")} - linked == {"index.md"}
+
+
 def test_the_code_that_the_table_of_papers_names_exists():
     paths = re.findall(r"`(\w+/[\w/.]*)`", (DOCS / "reference/papers.md").read_text(encoding="utf-8"))
     assert len(paths) > 10
