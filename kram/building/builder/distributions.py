@@ -1,4 +1,4 @@
-"""How uncertain a built data set is: the spreads that are assumed, its estimates' errors, and its activities' drift."""
+"""How uncertain a built data set is: the spreads that are assumed, its estimates' errors, and the drift of its past."""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import pandas as pd
 
 from kram.building.builder.behaviour import known_behaviour
 from kram.building.builder.draft import Draft
+from kram.building.builder.fertiliser import FITS
 from kram.building.statistics import Statistics
 from kram.inputs.labels import select
 from kram.inputs.schema import PARAMETERS, TABLES
@@ -29,6 +30,7 @@ def add_distributions(draft: Draft, statistics: Statistics, prices_are_given: bo
         return
     assumed = [row for row in _assumed(draft, statistics) if row["parameter"] != "world_price" or not prices_are_given]
     rows = [*assumed, *_estimated(draft, statistics), *_drifts(draft, statistics)]
+    rows += [*_drift_of_doses(draft, statistics), *_drift_of_exit(draft, statistics)]
     draft.tables["distributions"] = pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -96,15 +98,60 @@ def _drifts(draft: Draft, statistics: Statistics) -> Iterator[Row]:
         yield row | _factors(deviation) | {"parameter": "normal_index", "labels": name}
         others = areas.drop(name)
         if len(others):
-            giving_way = _factors(-min(deviation * areas[name] / others.sum(), _WIDEST_DRIFT))
+            giving_way = _giving_way(_factors(deviation), areas[name] / others.sum())
             reason = "The other crops with a price give up the land that it takes"
             yield row | giving_way | {"parameter": "normal_index", "labels": " ".join(others.index), "reason": reason}
 
 
+def _giving_way(own: Row, relative_area: float) -> Row:
+    """The other crops' factors, at which the land adds up. A crop gains more at its high than it loses at its low."""
+    widest = math.exp(_HIGH_SCORE * _WIDEST_DRIFT)
+    others = {end: 1 - relative_area * (factor - 1) for end, factor in own.items()}
+    return {end: round(float(np.clip(factor, 1 / widest, widest)), 3) for end, factor in others.items()}
+
+
+def _drift_of_doses(draft: Draft, statistics: Statistics) -> Iterator[Row]:
+    """Purchases of nitrogen may wander as far as they did. Manure covers part of a dose, so doses wander less."""
+    series, years = FITS["base_intensity"]
+    if not (wandered := _wandered(statistics, series)):
+        return
+    deviation, method = wandered
+    crops = draft.tables["crops"]
+    doses = (draft.national_level() * draft.national_mean("base_intensity")).filter(list(crops["crop"])).sum()  # kg N
+    bought_share = min(1000 * statistics.mean(series, years) / doses, 1.0)
+    row = {"assumption": "drift of nitrogen doses", "labels": "", "after_years": _HORIZON, "status": "derived"}
+    row |= _factors(deviation * bought_share)
+    yield row | {"parameter": "nitrogen_index", "reason": f"{method}, which is {bought_share:.0%} of the doses"}
+    if "nitrogen_norm" in crops and crops["nitrogen_norm"].any():
+        yield row | {"parameter": "nitrogen_norm", "reason": "The norms follow what the crops need"}
+
+
+def _drift_of_exit(draft: Draft, statistics: Statistics) -> Iterator[Row]:
+    """The pace at which farms close may lie as far from the data set's as it did before the base year."""
+    farms, past = draft.tables["farms"], _past(statistics, "farms")
+    expected = np.average(farms["exit_rate"], weights=farms["farm_count"])
+    gaps = []
+    # Farms are not counted every year, so a span may be longer.
+    for year, count in zip(past.index, past, strict=True):
+        if len(earlier := past.loc[: year - _SPAN]):
+            pace = 1 - (count / earlier.iloc[-1]) ** (1 / (year - earlier.index[-1]))
+            gaps.append(pace - expected)
+    if gaps:
+        reason = f"How far the yearly fall in farms lay from the data set's, over spans of {_SPAN} years or more"
+        row = {"assumption": "drift of exit", "parameter": "exit_rate", "labels": "", "after_years": 1}
+        row |= {"status": "derived", "reason": f"{reason} in {past.index[0]}-{past.index[-1]}"}
+        yield row | {"standard_deviation": float(f"{math.sqrt(np.mean(np.square(gaps))):.3g}")}
+
+
+def _past(statistics: Statistics, series: str) -> "pd.Series[float]":
+    """Its figures up to the base year, by year."""
+    past = statistics.recent(series, statistics.year) if statistics.has_series(series) else pd.Series(dtype=float)
+    return past[past > 0]
+
+
 def _wandered(statistics: Statistics, series: str) -> tuple[float, str] | None:
     """The standard deviation of the series' logarithm at the horizon, and its method. None from too few figures."""
-    past = statistics.recent(series, statistics.year) if statistics.has_series(series) else pd.Series(dtype=float)
-    past = past[past > 0]
+    past = _past(statistics, series)
     span = min(_SPAN, len(past) // 2)
     changes = (past / past.set_axis(past.index + span)).dropna().apply(np.log)
     if len(past) < _FEWEST_FIGURES or changes.empty:
