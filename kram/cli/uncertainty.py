@@ -26,7 +26,7 @@ def uncertainty(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the ranges and their report go.")] = Path("ranges"),
 ) -> None:
     """Find the range of a scenario's effect, or of the baseline. The same command again resumes it."""
-    from kram.studies.uncertainty.wording import causes, what_matters
+    from kram.studies.uncertainty.wording import causes, off_centre, what_matters
 
     with count_shown("runs" if not scenarios and not changes else "pairs of runs") as progress:
         found = kram.uncertainty(
@@ -44,8 +44,9 @@ def uncertainty(
             progress=progress,
         )
     typer.echo("\n".join(["", *found.answer()]))
-    if matters := what_matters(found.headlines()["result"][0], found.influences()):
-        typer.echo(f"\n{matters}")
+    headlines = found.headlines()
+    for remark in filter(None, [what_matters(headlines["result"][0], found.influences()), off_centre(headlines)]):
+        typer.echo(f"\n{remark}")
     # The cautions have just been told.
     with warnings.catch_warnings(action="ignore", category=KramWarning):
         page = kram.report(out)

@@ -43,9 +43,8 @@ def test_doses_and_exit_may_drift_as_far_as_purchases_and_the_count_of_farms_hav
     wandering_tonnes = np.sqrt(2 * (np.log(bought).diff(5) ** 2).mean()) * bought.loc["2023":].mean()
     for name in ("nitrogen_index", "nitrogen_norm"):
         assert np.log(found[name].high_factor) / 1.2816 * tonnes == approx(wandering_tonnes, rel=0.01)
-    expected = np.average(tables["farms"]["exit_rate"], weights=tables["farms"]["farm_count"])
     pace = 1 - (farms / farms.shift(5)) ** 0.2
-    assert found["exit_rate"].standard_deviation == approx(np.sqrt(((pace - expected) ** 2).mean()), rel=0.01)
+    assert found["exit_rate"].standard_deviation == approx(np.sqrt((pace.diff(5) ** 2).mean()), rel=0.01)
 
 
 @pytest.mark.parametrize("score", [-1.2816, 1.2816])
@@ -62,8 +61,7 @@ def test_a_drifting_crop_takes_its_land_from_the_others(danish, score):
 def test_a_small_country_gets_the_rows_that_fit_it_and_none_for_prices_that_are_given(tmp_path):
     data = read_dataset(build(Statistics(statistics_of("MT"), 2015, with_regions=False), tmp_path, prices_until=2017))
     found = read_distributions(data)
-    assert {"export_elasticity", "manure_methane", "places_index", "nitrogen_index"} <= {
-        each.parameter for each in found
-    }
+    assert {"export_elasticity", "manure_methane", "places_index"} <= {each.parameter for each in found}
+    assert {"drift of nitrogen doses", "drift of exit"} <= {each.assumption for each in found}
     assert "world_price" not in {each.parameter for each in found}
     assert "dairy_cows" in next(each.labels for each in found if each.assumption == "herd_response")

@@ -298,9 +298,10 @@ def test_of_a_hundred_assumptions_in_64_draws_those_that_matter_are_found_and_ch
     ("figures", "told"),
     [
         ((1.234e6, 1.512e6, 1.884e6), "1.2 to 1.9 million t, median 1.5"),
-        ((1.732e6, 1.741e6, 1.768e6), "1.73 to 1.77 million t, median 1.74"),
+        ((1.732e6, 1.741e6, 1.778e6), "1.73 to 1.78 million t, median 1.74"),
+        ((2.04e6, 3.62e6, 5.34e6), "2.0 to 5.3 million t, median 3.6"),
         ((-412.0, 637.0, 1871.0), "-400 to 1,900 t, median 600"),
-        ((0.012, 0.034, 0.051), "0.01 to 0.05 t, median 0.03"),
+        ((0.012, 0.034, 0.061), "0.01 to 0.06 t, median 0.03"),
         ((1.7412e9,) * 3, "1.74 billion t"),
         ((0.0,) * 3, "0 t"),
     ],

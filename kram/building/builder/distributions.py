@@ -30,7 +30,7 @@ def add_distributions(draft: Draft, statistics: Statistics, prices_are_given: bo
         return
     assumed = [row for row in _assumed(draft, statistics) if row["parameter"] != "world_price" or not prices_are_given]
     rows = [*assumed, *_estimated(draft, statistics), *_drifts(draft, statistics)]
-    rows += [*_drift_of_doses(draft, statistics), *_drift_of_exit(draft, statistics)]
+    rows += [*_drift_of_doses(draft, statistics), *_drift_of_exit(statistics)]
     draft.tables["distributions"] = pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -126,21 +126,20 @@ def _drift_of_doses(draft: Draft, statistics: Statistics) -> Iterator[Row]:
         yield row | {"parameter": "nitrogen_norm", "reason": "The norms follow what the crops need"}
 
 
-def _drift_of_exit(draft: Draft, statistics: Statistics) -> Iterator[Row]:
-    """The pace at which farms close may lie as far from the data set's as it did before the base year."""
-    farms, past = draft.tables["farms"], _past(statistics, "farms")
-    expected = np.average(farms["exit_rate"], weights=farms["farm_count"])
-    gaps = []
-    # Farms are not counted every year, so a span may be longer.
-    for year, count in zip(past.index, past, strict=True):
-        if len(earlier := past.loc[: year - _SPAN]):
-            pace = 1 - (count / earlier.iloc[-1]) ** (1 / (year - earlier.index[-1]))
-            gaps.append(pace - expected)
-    if gaps:
-        reason = f"How far the yearly fall in farms lay from the data set's, over spans of {_SPAN} years or more"
+def _drift_of_exit(statistics: Statistics) -> Iterator[Row]:
+    """The data set carries the past's pace of exit forward, which may change as much as it did from span to span."""
+    past = _past(statistics, "farms")
+    if len(past) < 3:
+        return
+    span = int(np.clip((past.index[-1] - past.index[0]) // 3, 1, _SPAN))
+    # Farms are not counted every year, so a span may begin earlier.
+    start = {year: past.loc[: year - span].index[-1] for year in past.index if year - span >= past.index[0]}
+    pace = {end: 1 - (past[end] / past[first]) ** (1 / (end - first)) for end, first in start.items()}
+    if changes := [pace[end] - pace[first] for end, first in start.items() if first in pace]:
+        reason = f"The change in the yearly fall in farms from one span of {span} years or more to the next"
         row = {"assumption": "drift of exit", "parameter": "exit_rate", "labels": "", "after_years": 1}
-        row |= {"status": "derived", "reason": f"{reason} in {past.index[0]}-{past.index[-1]}"}
-        yield row | {"standard_deviation": float(f"{math.sqrt(np.mean(np.square(gaps))):.3g}")}
+        row |= {"status": "derived", "reason": f"{reason}, in {past.index[0]}-{past.index[-1]}"}
+        yield row | {"standard_deviation": float(f"{math.sqrt(np.mean(np.square(changes))):.3g}")}
 
 
 def _past(statistics: Statistics, series: str) -> "pd.Series[float]":

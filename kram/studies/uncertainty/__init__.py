@@ -12,6 +12,7 @@ from kram.inputs.checks.effects import refuse_idle_changes
 from kram.inputs.dataset import DISTRIBUTIONS, DataSet, files_of, read_dataset
 from kram.inputs.provenance import provenance
 from kram.inputs.scenario import read_scenario
+from kram.inputs.schema import TABLES
 from kram.limits import MOST_DRAWS
 from kram.orchestration.case import parse_changes
 from kram.outputs.lock import locked
@@ -125,4 +126,5 @@ def _left_out(data: DataSet, distributions: Sequence[Distribution]) -> list[str]
         return []
     # Zeros and ones stand for rules that are off, and for indices.
     guesses = numbers[(numbers["status"] == "assumed") & ~numbers["value"].isin([0, 1])]
-    return sorted(set(guesses["parameter"]) - {each.parameter for each in distributions})
+    places_on_the_map = TABLES["regions"].numbers.keys()
+    return sorted(set(guesses["parameter"]) - places_on_the_map - {each.parameter for each in distributions})

@@ -12,13 +12,13 @@ from matplotlib.ticker import PercentFormatter
 
 from kram.inputs.schema import PARAMETERS
 from kram.outputs.charts import BLUE, GREY, ORANGE, PANEL, label_years
-from kram.outputs.numbers import magnitude, title, words
+from kram.outputs.numbers import in_a_row, magnitude, title, words
 from kram.outputs.present_value import COST_PER_TONNE
 from kram.outputs.reporting.page import write_page
 from kram.outputs.reporting.svg import chart
 from kram.studies.uncertainty.results import Uncertainty
 from kram.studies.uncertainty.spread import FEWEST_DRAWS
-from kram.studies.uncertainty.wording import Rounding, Row, name_of, share, what_matters
+from kram.studies.uncertainty.wording import Rounding, Row, name_of, off_centre, plain, share, what_matters
 
 _EXPLAINED = ("co2e", "n_leaching", "income", "welfare", "farms", COST_PER_TONNE)
 _BARS, _HERDS_DRAWN, _ROWS, _LONGEST_NAME = 5, 3, 6, 46
@@ -40,9 +40,12 @@ def uncertainty_page(found: Uncertainty, year: int | None, path: Path) -> None:
         paths.append(
             chart(partial(_band, rows=own, heading=heading, paired=paired), PANEL, f"{heading}, with its band")
         )
+    explained = influences[influences["result"].isin(_EXPLAINED)]
+    clear = explained[explained["stands_out"].astype(bool)]
+    unclear = [name_of(result) for result in explained["result"].unique() if result not in set(clear["result"])]
     bars = [
         chart(partial(_bars, rows=rows.head(_BARS)), PANEL, f"What moves {name_of(str(result))}")
-        for result, rows in influences[influences["result"].isin(_EXPLAINED)].groupby("result", sort=False)
+        for result, rows in clear.groupby("result", sort=False)
     ]
     content = {
         "info": info,
@@ -51,11 +54,15 @@ def uncertainty_page(found: Uncertainty, year: int | None, path: Path) -> None:
         "heading": "; ".join(info["question"]["scenarios"]) or "The baseline",
         "answer": found.answer(year),
         "matters": what_matters(main[0]["result"], influences),
+        "off_centre": off_centre(headlines),
         "cautions": found.cautions(year),
         "headlines": [_headline(row, paired) for row in main],
         "paths": paths,
         "details": {name: [_figures(row, paired) for row in rows] for name, rows in details.items()},
         "bars": bars,
+        "unclear": in_a_row(unclear) if unclear else "",
+        "results": set(headlines["result"]),
+        "left_out": [PARAMETERS[name] for name in info["left_out"] if name in PARAMETERS],
         "fewest": FEWEST_DRAWS,
         "complete": int((found.draws["status"][1:] == "complete").sum()),
         "failed": list(_failed(found)),
@@ -113,10 +120,9 @@ def _band(axes: Axes, rows: pd.DataFrame, heading: str, paired: bool) -> None:
 def _bars(axes: Axes, rows: pd.DataFrame) -> None:
     """Names stand above their bars, as they can be long."""
     for place, row in enumerate(rows.to_dict("records")):
-        colour = (BLUE if row["effect"] > 0 else ORANGE) if row["stands_out"] else "#c4c4c4"
-        axes.barh(place, row["share"], 0.35, color=colour)
+        axes.barh(place, row["share"], 0.35, color=BLUE if row["effect"] > 0 else ORANGE)
         axes.plot([row["low"], row["high"]], [place, place], color="black", linewidth=0.8)
-        name = row["assumption"]
+        name = plain(row["assumption"])
         name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 3]}..."
         axes.text(0.005, place - 0.24, name, va="bottom", fontsize=8)
     heading = title(name_of(rows["result"].iloc[0]))
@@ -130,7 +136,7 @@ def _failed(found: Uncertainty) -> Iterator[dict[str, Any]]:
     for row in found.draws[found.draws["status"] == "failed"].to_dict("records"):
         scores = found.scores.iloc[row["draw"]]
         furthest = scores[scores.abs().nlargest(3).index]
-        extremes = [f"{name} ({'high' if score > 0 else 'low'})" for name, score in furthest.items()]
+        extremes = [f"{plain(str(name))} ({'high' if score > 0 else 'low'})" for name, score in furthest.items()]
         yield {"draw": row["draw"], "message": row["message"], "extremes": extremes}
 
 

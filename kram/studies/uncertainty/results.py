@@ -137,12 +137,13 @@ class Uncertainty:
         wanted = _OF_A_BASELINE if self._is_level else _OF_A_POLICY
         return {result: rows[place] for result, place in wanted.items() if place in rows}
 
-    def tables(self) -> Iterator[tuple[str, pd.DataFrame]]:
-        """The folder's CSV files by name."""
-        results = pd.DataFrame({result: self._value.loc[key] for result, key in self._places(None).items()})
-        draws = self.draws[["draw", "status"]].join(results, on="draw").assign(message=self.draws["message"])
-        scores = self.scores.unstack().rename_axis(["assumption", "draw"]).rename("score").reset_index()  # type: ignore[call-overload]
-        yield from zip(_TABLES, (self.ranges, self.headlines(), self.influences(), draws, scores), strict=True)
+
+def _tables(found: Uncertainty) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The folder's CSV files by name."""
+    results = pd.DataFrame({result: found._value.loc[key] for result, key in found._places(None).items()})
+    draws = found.draws[["draw", "status"]].join(results, on="draw").assign(message=found.draws["message"])
+    scores = found.scores.unstack().rename_axis(["assumption", "draw"]).rename("score").reset_index()  # type: ignore[call-overload]
+    yield from zip(_TABLES, (found.ranges, found.headlines(), found.influences(), draws, scores), strict=True)
 
 
 class DrawsFolder(Records):
@@ -164,7 +165,7 @@ class DrawsFolder(Records):
 
     def finish(self) -> Uncertainty:
         found = _gathered(self._folder, {**self._info, "status": "complete"})
-        for name, table in found.tables():
+        for name, table in _tables(found):
             self.write(name, table)
         self._note("complete")
         return found

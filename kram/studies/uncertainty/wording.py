@@ -1,13 +1,13 @@
 """Ranges in words, with no more digits than they support."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from kram.outputs.numbers import title, words
+from kram.outputs.numbers import in_a_row, title, words
 from kram.outputs.present_value import COST_PER_TONNE
 from kram.studies.uncertainty.distributions import HIGH, LOW
 from kram.studies.uncertainty.spread import FEWEST_DRAWS, NAMED
@@ -16,7 +16,10 @@ Row = Mapping[Any, Any]
 _NAMES = {"farms": "number of farms", "welfare": "total welfare", COST_PER_TONNE: "cost per tonne of CO2e cut"}
 _CAUSES_TOLD = 12
 # The last digit shown is the coarsest that still parts the band into so many steps.
-_STEPS = 3
+# Rounding then moves an end by at most an eighth of the width, which is the error allowed for too few draws.
+_STEPS = 4
+# A median this far from the single run, as a share of the band's width, has about three draws in four on one side.
+_FAR = 1 / 4
 
 
 def name_of(result: str) -> str:
@@ -61,9 +64,9 @@ def share(part: float) -> str:
     return f"{min(max(part, 0.01), 0.99) if 0 < part < 1 else part:.0%}"
 
 
-def series(parts: Iterable[str]) -> str:
-    *first, last = parts
-    return f"{', '.join(first)} and {last}" if first else last
+def plain(assumption: str) -> str:
+    """An assumption may be named after its parameter and labels."""
+    return assumption.replace("_", " ")
 
 
 def answer(headlines: pd.DataFrame, since: int | None) -> Iterator[str]:
@@ -96,21 +99,38 @@ def _signs(row: Row) -> str:
     found = sorted(((part, sign) for sign, part in shares.items() if part > 0), reverse=True)
     if len(found) == 1:
         return f"{found[0][1]} in every draw"
-    return f"{series(f'{sign} in {share(part)}' for part, sign in found)} of the draws"
+    return f"{in_a_row([f'{sign} in {share(part)}' for part, sign in found])} of the draws"
+
+
+def off_centre(headlines: pd.DataFrame) -> str:
+    """Empty unless the single run lies far from some median, and there are draws enough to tell."""
+    width = headlines["high"] - headlines["low"]
+    is_far = (headlines["central"] - headlines["median"]).abs() > _FAR * width
+    told = []
+    for row in headlines[is_far & (headlines["error"] > 0)].to_dict("records"):
+        rounded = Rounding.of(row["low"], row["high"], row["unit"])
+        figures = f"{rounded(row['central'])} against {rounded(row['median'])} {rounded.unit}"
+        told.append(f"{name_of(row['result'])} ({figures})")
+    if not told:
+        return ""
+    return (
+        f"The single run lies far from the median for {in_a_row(told)}. Doubts do not cancel where a spread is "
+        "lopsided or farms meet a limit, so quote the range and its median."
+    )
 
 
 def what_matters(result: str, influences: pd.DataFrame) -> str:
     """Empty if the result does not vary, or the draws are too few to say."""
     rows = influences[influences["result"] == result].head(NAMED).to_dict("records")
-    clear = [f"{row['assumption']} ({share(row['share'])})" for row in rows if row["stands_out"]]
-    unclear = [row["assumption"] for row in rows if not row["stands_out"]]
+    clear = [f"{plain(row['assumption'])} ({share(row['share'])})" for row in rows if row["stands_out"]]
+    unclear = [plain(row["assumption"]) for row in rows if not row["stands_out"]]
     told = []
     if clear:
-        told.append(f"What matters most for {name_of(result)}, by its share of the variance: {series(clear)}.")
+        told.append(f"What matters most for {name_of(result)}, by its share of the variance: {in_a_row(clear)}.")
     elif unclear:
         told.append(f"For {name_of(result)}, no assumption stands out in so few draws.")
     if unclear:
-        told.append(f"{'Next' if clear else 'First'} in line, but perhaps by chance: {series(unclear)}.")
+        told.append(f"{'Next' if clear else 'First'} in line, but perhaps by chance: {in_a_row(unclear)}.")
     return " ".join(told)
 
 
@@ -136,8 +156,9 @@ def _too_few(loose: pd.DataFrame, samples: int, complete: int) -> str:
         return f"{complete} draws are too few to place the ends of a range. Do not quote it: give --samples 64 or more."
     # From few draws, the number needed is itself unsure.
     wanted = 2 ** math.ceil(math.log2(samples * min(loose["needed"].max() / complete, 4)))
+    names = in_a_row([name_of(result) for result in loose["result"]])
     return (
-        f"{complete} draws are too few for {series(map(name_of, loose['result']))}: an end of the range has a standard "
+        f"{complete} draws are too few for {names}: an end of the range has a standard "
         f"error above an eighth of its width. Give the same command with --samples {wanted}, which keeps these draws."
     )
 
