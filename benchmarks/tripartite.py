@@ -90,6 +90,7 @@ def hectares():
     return beside(
         [
             ("Farmland rewetted, 1,000 ha", land("rewetted_peat", "rewetted_mineral"), ".0f", ("120", "")),
+            ("of which peat", land("rewetted_peat"), ".0f", ("70", "")),
             ("Peat still farmed, 1,000 ha", land("farmed_peat"), ".0f", ("59", "20")),
             ("New forest, 1,000 ha", land("forest_mineral"), ".0f", ("59", "125")),
             ("Less nitrogen at the coast than in 2025, t", load[FIRST] - load, ",.0f", ("12,776 to 13,780", "")),
@@ -187,10 +188,10 @@ def parts():
 
 
 def payments():
-    def needed(scenario):
+    def paid(scenario):
         return run(scenario).shadow_prices.query("item == 'conversion'").groupby(["label", "year"])["value"].mean()
 
-    alone, together = pd.concat([needed("rewetting"), needed("afforestation")]), needed(WHOLE)
+    alone, together = pd.concat([paid("rewetting"), paid("afforestation")]), paid(WHOLE)
     years = (2026, 2030)
     lines = [
         [f"`{name}`", *(f"{each[name, year]:,.0f}" for each in (alone, together) for year in years)]

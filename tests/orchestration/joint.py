@@ -35,7 +35,8 @@ class Joint:
                 self.profits.append(profit)
             self.profit += weight * self._closing_value(farm, *state)
         for (kind, *_), total in self.pools.items():
-            least, most = {"import": (-np.inf, 0), "export": (0, np.inf), "cap": (-np.inf, 0)}.get(kind, (0, 0))
+            least = -np.inf if kind in ("import", "cap") else 0
+            most = np.inf if kind in ("export", "goal") else 0
             self.require(total / 1e4, least, most)
 
     def unknown(self, size, lower=0.0, upper=np.inf):

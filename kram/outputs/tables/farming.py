@@ -150,7 +150,7 @@ def shadow_prices(year: Outcome) -> Parts:
     traded = layout.held & (np.einsum("fa,fap->fp", year.open, year.base.output + year.base.use) > 0)
     value = year.expected.price[0] + shadow.premium[:, 0]
     capped = sum(year.inputs.now(name) for name in CAPS) > 0
-    converting = year.plan.converting[:, 0].sum(axis=0) > LEAST_AREA
+    converting = year.plan.converting[:, 0] > LEAST_AREA
     nitrogen = shadow.nutrient[:, 0, :, NITROGEN]
     for item, axis, values, unit, where in (
         ("product", "product", value, per_unit, traded),

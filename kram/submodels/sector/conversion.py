@@ -1,14 +1,15 @@
 """Land that farms rewet or plant with forest, for good.
 
-Every sum is yearly and lasts: a hectare keeps the payment and the costs of the year in which it was converted. So the
+Every sum is yearly and lasts: a hectare keeps the payment and the cost of haste of the year of its conversion. So the
 three periods weigh a conversion as a longer horizon would, and it needs no value at the horizon's end.
 """
 
 import numpy as np
 
-from kram.arrays import Array, ratio
+from kram.arrays import Array, Mask, ratio
 from kram.solvers.block import Block, Expression, Relation, balance, constrain, parameters, report, variables
 from kram.solvers.filling import Numbers, zero_unless
+from kram.submodels.farming.land.schemes import LEAST_AREA
 from kram.submodels.sector.part import all_periods, book, converting_of, from_data, so_far
 from kram.submodels.sector.situation import Situation
 
@@ -33,17 +34,17 @@ def declare(farm: Block) -> None:
 
 def numbers(situation: Situation) -> Numbers:
     """The suited land earns the group's rent on average, and its poorest hectare half of the rise less."""
-    inputs, land, goals = situation.inputs, situation.land, situation.goals
+    inputs, land = situation.inputs, situation.land
     before, room = all_periods(land.before), all_periods(land.room)  # farm, period, conversion
     rise = inputs.ahead("conversion_cost_rise")
     first_cost = inputs.ahead("conversion_cost") - rise / 2
     slope = ratio(rise, before + room)
-    is_open = situation.convertible
+    to_go = inputs.ahead("conversion_goal")[0] - land.before.sum(axis=0)  # period, conversion
     return Numbers(
         values={
             "promised": all_periods(np.broadcast_to(situation.structure.conversion_payments, land.before.shape)),
             "suited": room * (1 - inputs.ahead("retired_share")[..., None]),
-            "goal_part": goals.wanted / len(inputs.layout.farms),
+            "goal_part": to_go / len(inputs.layout.farms),
             "next_cost": first_cost + slope * before,
             "cost_slope": slope,
             "haste_slope": ratio(inputs.ahead("conversion_haste"), before + room),
@@ -51,10 +52,16 @@ def numbers(situation: Situation) -> Numbers:
             "earlier_haste": np.reshape(situation.structure.haste_cost, (-1, 1)),
         },
         typical=dict.fromkeys(("converting", "converted"), 0.1 * (before + room)),
-        fixed={"converting": zero_unless(is_open), "converted": zero_unless(is_open.cumsum(axis=1) > 0)},
+        fixed=dict.fromkeys(("converting", "converted"), zero_unless(all_periods(situation.convertible))),
         pools={"national_goal": 0},
-        priced={"national_goal": zero_unless(goals.in_force)},
+        priced={"national_goal": zero_unless(_asks_for_more(to_go))},
     )
+
+
+def _asks_for_more(to_go: Array) -> Mask:
+    """By period and conversion. No hectare returns, so any other goal is met already, or with an earlier one."""
+    before_each = np.concatenate([np.zeros_like(to_go[:1]), to_go[:-1]])
+    return np.asarray(to_go > np.maximum.accumulate(before_each) + LEAST_AREA)
 
 
 def top_up(situation: Situation, goal_price: Array) -> Array:
@@ -67,7 +74,7 @@ def top_up(situation: Situation, goal_price: Array) -> Array:
         return np.flip(np.flip(values, axis=1).cumsum(axis=1), axis=1)
 
     weight = situation.inputs.discount[None, :, None]
-    return np.asarray(from_then_on(weight * goal_price) / from_then_on(weight) * ~situation.goals.met)
+    return np.asarray(from_then_on(weight * goal_price) / from_then_on(weight))
 
 
 def grown_up(farm: Block, conversion: int) -> Expression:
@@ -122,10 +129,8 @@ def suited_land(farm: Block, conversion: int) -> Relation | None:
 
 
 def national_goal(farm: Block, conversion: int) -> Relation | None:
-    """All farms together convert the hectares of a goal. The row pools over the nation; its price is paid.
+    """All farms together convert at least the hectares of a goal. The row pools over the nation; its price is paid.
 
-    conversion_goal == sum(converted over farms, with that of earlier years)      [ha]
+    sum(converted over farms, with that of earlier years) >= conversion_goal      [ha]
     """
-    if conversion not in converting_of(farm):
-        return None
-    return balance(farm.goal_part[conversion], farm.converted[conversion])
+    return farm.goal_part[conversion] <= farm.converted[conversion] if conversion in converting_of(farm) else None

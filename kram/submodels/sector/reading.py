@@ -106,8 +106,8 @@ def _shadow_prices(situation: Situation, solution: Solution) -> ShadowPrices:
 
 
 def _flows(situation: Situation, solution: Solution, shadow: ShadowPrices) -> Flows:
-    """Taxpayers add what a goal needs beyond the payment on offer. Where it needs less, the offer stands."""
-    added = np.maximum(shadow.conversion - situation.inputs.ahead("conversion_payment"), 0.0)
+    """Taxpayers add what a goal needs beyond the payment on offer."""
+    added = shadow.conversion - situation.inputs.ahead("conversion_payment")
     top_ups = (added * solution["converting"]).cumsum(axis=1)  # farm, period, conversion
     held, urgent = situation.inputs.layout.held, solution["urgent"]
     return Flows(

@@ -7,7 +7,7 @@ import numpy as np
 
 from kram.arrays import Array, Indices, Mask, pool_sum
 from kram.inputs.layout import CAPS
-from kram.submodels.farming.land.schemes import LEAST_AREA, Goals, on_offer
+from kram.submodels.farming.land.schemes import LEAST_AREA, on_offer
 from kram.submodels.farming.land.use import LandUse
 from kram.submodels.farming.losses import Intake, Losses
 from kram.submodels.farming.normal import normal_level, uptake, usual_size
@@ -42,13 +42,10 @@ class Situation:
         return LandUse(self.inputs, self.structure)
 
     @cached_property
-    def goals(self) -> Goals:
-        return Goals.of(self.land)
-
-    @cached_property
     def convertible(self) -> Mask:
-        """By farm, period and conversion: where land can be converted."""
-        return np.asarray(on_offer(self.inputs) & ~self.goals.met & (self.land.room[:, None] > LEAST_AREA))
+        """By farm and conversion: where land can be converted."""
+        offered = on_offer(self.inputs, self.land.before.sum(axis=0))
+        return np.asarray(offered & (self.land.room > LEAST_AREA))
 
     @cached_property
     def still_farmed(self) -> Array:

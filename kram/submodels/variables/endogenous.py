@@ -122,7 +122,7 @@ class ShadowPrices(VariableGroup):
     ecological: Array = quantity("farm period", "money/ha", "A hectare less of required ecological area")
     stocking: Array = quantity("farm period", "money/LU", "Room under the stocking limit")
     home_feed: Array = quantity("farm period", "money/FE", "A feed unit less that an organic group must grow")
-    conversion: Array = quantity("farm period conversion", "money/ha", "The payment that gives the conversion", 0.0)
+    conversion: Array = quantity("farm period conversion", "money/ha", "The payment, with what a goal adds", 0.0)
 
     def watched(self) -> list[Watched]:
         """Nothing: many are not unique, and those that matter have settled when the plan's shifts are zero."""
