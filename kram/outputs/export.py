@@ -16,6 +16,8 @@ from kram.outputs.national import SERIES, Tables, totals
 
 Progress = Callable[[int, int], None]
 _ROWS_IN_A_SHEET, _ROWS_IN_A_STEP = 1_048_575, 2000
+# Up to here a workbook is built in memory, which takes half the time, and about a kilobyte a row.
+_ROWS_IN_MEMORY = 500_000
 _AGRICULTURE, _MEGATONNES = "Emissions|Kyoto Gases|AFOLU|Agriculture", ("Mt CO2-equiv/yr", 1e-6)
 # Totals that have a name of their own in the IAMC's nomenclature: the variable, its unit, and the factor to it.
 _IAMC = {
@@ -56,15 +58,32 @@ def holds_the_same(path: Path, table: pd.DataFrame) -> bool:
     return True
 
 
-def save_table(table: pd.DataFrame, path: Path, as_input: bool = False) -> None:
-    """as_input: it can become a table of a data set."""
+def _check_workbook(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: is not the name of a workbook. End it in .xlsx.")
+    refuse_if_open([path])
+    if path.is_file() and not _is_our_workbook(path):
+        raise InputError(f"{path}: holds another workbook, or your edits, which would be lost. Choose another name.")
+
+
+def check_table_file(table: pd.DataFrame, path: Path) -> None:
+    """Raises unless a table with these columns can be saved there. Changes nothing."""
     if path.suffix.lower() == ".xlsx":
-        write_workbook(path, {"data": table})
+        _check_workbook(path)
     elif path.suffix.lower() == ".csv":
         holds_the_same(path, table)
-        write_file(path, csv_bytes(table, as_input=as_input))
+        refuse_if_open([path])
     else:
         raise InputError(f"{path}: has no known format. End the name in .csv or .xlsx.")
+
+
+def save_table(table: pd.DataFrame, path: Path, as_input: bool = False) -> None:
+    """as_input: it can become a table of a data set."""
+    check_table_file(table, path)
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, {"data": table})
+    else:
+        write_file(path, csv_bytes(table, as_input=as_input))
 
 
 def write_workbook(path: Path, sheets: Mapping[str, pd.DataFrame], progress: Progress | None = None) -> None:
@@ -75,13 +94,10 @@ def workbook_bytes(path: Path, sheets: Mapping[str, pd.DataFrame], progress: Pro
     """The workbook that is to stand at the path. Text is written as text, so `=1+1` never becomes a formula."""
     import xlsxwriter
 
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path}: is not the name of a workbook. End it in .xlsx.")
-    refuse_if_open([path])
-    if path.is_file() and not _is_our_workbook(path):
-        raise InputError(f"{path}: holds another workbook, or your edits, which would be lost. Choose another name.")
+    _check_workbook(path)
     content, written, in_all = io.BytesIO(), 0, sum(map(len, sheets.values()))
-    with writing(path), xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+    mode = "in_memory" if in_all <= _ROWS_IN_MEMORY else "constant_memory"
+    with writing(path), xlsxwriter.Workbook(content, {mode: True}) as book:
         book.set_properties({"author": "kram"})
         bold = book.add_format({"bold": True})
         for name, table in sheets.items():
@@ -100,8 +116,10 @@ def workbook_bytes(path: Path, sheets: Mapping[str, pd.DataFrame], progress: Pro
                         elif cell == cell:
                             sheet.write_number(row, column, cell)
                     written += 1
-                    if progress and (written % _ROWS_IN_A_STEP == 0 or written == in_all):
+                    if progress and written % _ROWS_IN_A_STEP == 0 and written < in_all:
                         progress(written, in_all)
+    if progress:
+        progress(in_all, in_all)
     return content.getvalue()
 
 

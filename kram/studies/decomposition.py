@@ -11,7 +11,7 @@ from kram.inputs.scenario import SET, Scenario, read_scenario
 from kram.orchestration.case import Case, gathered, parse_changes
 from kram.orchestration.projection import project
 from kram.orchestration.wiring import Use
-from kram.outputs.export import holds_the_same, save_table
+from kram.outputs.export import check_table_file, save_table
 from kram.outputs.national import SERIES
 
 OVERLAP, TOTAL = "overlap", "total"
@@ -45,7 +45,8 @@ def decompose(
     changes = [changes] if isinstance(changes, str) else list(changes)
     parts = _parts(scenarios, changes)
     if out is not None:
-        _refuse_file(Path(out))
+        # Before the runs, which would otherwise be lost.
+        check_table_file(pd.DataFrame(columns=_KEYS), Path(out))
     whole = Case.of([*shared_names, *scenarios], data, years, changes, use)
     dataset, shared = whole.timeline.data, [read_scenario(name) for name in shared_names]
 
@@ -78,14 +79,6 @@ def _parts(scenarios: Sequence[str | Path], changes: list[str]) -> dict[str, Sce
     for number, (name, part) in enumerate(named, 1):
         parts[f"{name} ({number})" if name in (*parts, OVERLAP, TOTAL) else name] = part
     return parts
-
-
-def _refuse_file(path: Path) -> None:
-    """Before the runs, which would otherwise be lost."""
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{path}: has no known format. End the name in .csv or .xlsx.")
-    if path.suffix.lower() == ".csv":
-        holds_the_same(path, pd.DataFrame(columns=_KEYS))
 
 
 def _national(name: str, case: Case) -> "pd.Series[float]":

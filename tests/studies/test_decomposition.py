@@ -1,5 +1,7 @@
 """Each scenario's share of an effect."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -40,8 +42,10 @@ def test_parts_that_add_have_their_own_shares_and_those_that_need_each_other_are
     [
         (["rent.toml"], {}, "nothing to take apart"),
         (["rent.toml", "rates.toml"], {"out": "parts.txt"}, "End the name in .csv or .xlsx"),
+        (["rent.toml", "rates.toml"], {"out": "theirs.xlsx"}, "holds another workbook"),
     ],
 )
 def test_a_slip_is_refused_before_the_runs(scenarios, options, message):
+    Path("theirs.xlsx").write_bytes(b"The user's own.")
     with pytest.raises(kram.InputError, match=message):
         kram.decompose(*scenarios, data=TINY, progress=pytest.fail, **options)
