@@ -81,6 +81,7 @@ def test_the_report_opens_with_the_answer(runs, page):
     opening = page.read_text(encoding="utf-8").partition('id="paths"')[0]
     assert f"farming are {round(-tonnes, -2):,.0f} t CO2e ({-share:.1f}%) lower than in the baseline" in opening
     assert "have no range" in opening
+    assert "with no time to build" in opening
     assert "<code>kram uncertainty</code>" in opening
     assert "Cap on ammonia" in page.read_text(encoding="utf-8")
 
@@ -102,6 +103,7 @@ def test_the_causes_of_a_cut_are_told_apart(runs):
 def test_a_report_without_a_baseline_looks_back_to_the_base_year(runs, tmp_path):
     text = kram.report(runs[0], year=2022, out=tmp_path / "alone.html").read_text(encoding="utf-8")
     assert re.search(r"In 2022, greenhouse gases from farming are .* in 2020\.", text)
+    assert "with no time to build" not in text
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the report was not loaded in a browser.")

@@ -96,15 +96,14 @@ def test_a_drift_moves_the_herd_as_a_levy_would_but_nobody_pays_it(undistorted):
     )
 
 
-def test_the_comparison_and_the_report_sum_the_whole_period(undistorted, tmp_path):
+def test_the_comparison_and_the_report_sum_the_whole_period(undistorted):
     base, policy = steady(undistorted), steady(undistorted, "co2e_tax=450.000000@2024")
     weight = 1.04 ** -np.arange(YEARS + 1)
     lost = weight @ (national(base.welfare, item="total") - national(policy.welfare, item="total"))
     cut = weight @ (national(base.environment, indicator="co2e") - national(policy.environment, indicator="co2e"))
     last = kram.compare(base, policy, year=2024).set_index("item")["difference"]
     assert (last["discounted_total"], last["cost_per_tonne"]) == approx((-lost, lost / cut))
-    kram.report(policy, baseline=base, out=tmp_path / "report.html")
-    assert f"{float(f'{lost / cut:.3g}'):,g} DKK for each tonne" in (tmp_path / "report.html").read_text("utf-8")
+    assert f"{float(f'{lost / cut:.3g}'):,g} DKK for each tonne" in " ".join(answer(Contrast.of(policy, base, None)))
 
 
 def test_a_run_whose_welfare_lacks_the_herds_compares_without_present_values(saved, tmp_path):

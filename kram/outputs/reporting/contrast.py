@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -25,6 +26,14 @@ _RULES = {
 }
 # A lower shadow price is the solver's rounding.
 _BINDS = 1e-4
+# In percent: a smaller change is called none.
+NO_CHANGE = 0.05
+# As a share of farm income: a smaller sum of money is called none.
+_ROUNDING = 1e-6
+
+
+def differs(row: "pd.Series[Any]") -> bool:
+    return bool(abs(row["difference"]) > NO_CHANGE / 100 * abs(row["a"]))
 
 
 @dataclass(frozen=True)
@@ -61,12 +70,28 @@ class Contrast:
     def national(self) -> pd.DataFrame:
         return self.totals()
 
+    @cached_property
+    def regional(self) -> pd.DataFrame:
+        return self.totals(["region"])
+
     def section(self, name: str) -> pd.DataFrame:
         return self.national[self.national["section"] == name]
 
     def item(self, section: str, item: str) -> "pd.Series[float]":
-        rows = self.section(section)
-        return rows[rows["item"] == item].iloc[0]
+        return self.national.iloc[self._positions[section, item]]
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], int]:
+        series = self.national[["section", "item"]].to_numpy()
+        return {(section, item): position for position, (section, item) in enumerate(series)}
+
+    def moves(self, section: str, item: str) -> bool:
+        return differs(self.item(section, item))
+
+    @property
+    def least_money(self) -> float:
+        """A smaller sum is rounding."""
+        return _ROUNDING * abs(self.item("Farms", "income")["a"])
 
     @cached_property
     def of_land(self) -> list[str]:

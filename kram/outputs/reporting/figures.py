@@ -27,17 +27,18 @@ def paths(contrast: Contrast) -> Iterator[Markup]:
     """The main series, then the herds, areas, outputs and prices that differ most."""
     national, baseline = contrast.run.national(), contrast.baseline.national() if contrast.baseline else None
     shown = [("Farms" if item in ("income", "count") else "Environment", item) for item in MAIN]
-    shown += [("Environment", item) for item in contrast.of_land]
+    shown += [("Environment", item) for item in contrast.of_land if contrast.moves("Environment", item)]
     changed = most_changed(contrast.national, contrast.run)
     for section, few in {"Herds": 2, "Areas": 1, "Output": 2, "Prices": 1}.items():
         shown += [(section, item) for item in changed["item"][changed["section"] == section].head(few)]
     for section, item in shown:
         if len(rows := national[(national["section"] == section) & (national["item"] == item)]):
-            yield chart(partial(draw_path, rows=rows, baseline=baseline), PANEL, f"{section}: {words(item)} by year")
+            draw = partial(draw_path, rows=rows, baseline=baseline)
+            yield chart(draw, PANEL, f"{section}: {words(item)} by year", plain=True)
 
 
 def region_map(contrast: Contrast, section: str, item: str) -> Markup:
-    rows = contrast.totals(["region"])
+    rows = contrast.regional
     change = rows[(rows["section"] == section) & (rows["item"] == item)].set_index("region")["percent"]
     tiles = contrast.run.info["data"]["map"]
     across, below = math.ceil(math.sqrt(len(change))), max((row + 1 for _, row in tiles.values()), default=0)
@@ -133,10 +134,11 @@ def land_given_up(run: Results, names: Mapping[str, str]) -> Markup | None:
         axes.stackplot(
             hectares.index, hectares.to_numpy().T / factor, labels=labels, colors=[BLUE, SKY, GREEN, GREY, ORANGE]
         )
+        axes.margins(y=0.25)
         axes.legend(loc="upper left")
         label_years(axes, "Land out of farming", unit)
 
-    return None if hectares.empty else chart(draw, (_WIDTH, 2.8), "Land out of farming by year")
+    return None if hectares.empty else chart(draw, (_WIDTH, 2.8), "Land out of farming by year", plain=True)
 
 
 def rounds(run: Results) -> Markup:
@@ -146,4 +148,4 @@ def rounds(run: Results) -> Markup:
         label_years(axes, "Until the submodels agree", "rounds")
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
-    return chart(draw, (_WIDTH, 2.0), "Rounds in each year")
+    return chart(draw, (_WIDTH, 2.0), "Rounds in each year", plain=True)

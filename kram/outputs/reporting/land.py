@@ -18,7 +18,7 @@ _BUDGET = {
     "emission_tax": "other taxes on emissions",
     "input_tax": "taxes on inputs",
     "levies": "levies above quotas",
-    "payment": "area and head payments, also the EU's",
+    "payment": "all area and head payments",
     FROM_ABROAD: "area and head payments financed from abroad",
     "adoption_subsidy": "subsidies for technology",
 }
@@ -69,14 +69,14 @@ def land_use(contrast: Contrast) -> Section:
 
 
 def _payments(contrast: Contrast) -> list[dict[str, Any]]:
-    """For each conversion, the payment needed in the first and the latest year in which land was converted."""
+    """For each conversion, a new hectare's payment in the first and the latest year in which land was converted."""
     prices = contrast.run.shadow_prices.query(f"item == 'conversion' and year <= {contrast.year}")
     paid = contrast.section("Budget").set_index("item")["b"]
     rows = []
     for name, its in prices.groupby("label", sort=False):
-        needed = its.groupby("year")["value"].mean()
-        ends = list(dict(needed.iloc[[0, -1]]).items())
-        rows.append({"name": title(str(name)), "needed": ends, "paid": -paid[f"{CONVERSION_PAYMENT}{name}"]})
+        rate = its.groupby("year")["value"].mean()
+        ends = list(dict(rate.iloc[[0, -1]]).items())
+        rows.append({"name": title(str(name)), "rates": ends, "paid": -paid[f"{CONVERSION_PAYMENT}{name}"]})
     return rows
 
 
@@ -85,7 +85,7 @@ def coast(contrast: Contrast) -> Section:
         return None
     loads = contrast.run.environment.query("indicator == 'n_to_coast'")
     first = loads[loads["year"] == loads["year"].min()].groupby("region", sort=False)["value"].sum()
-    regions = contrast.totals(["region"]).query("item == 'n_to_coast'").set_index("region")[["a", "b"]]
+    regions = contrast.regional.query("item == 'n_to_coast'").set_index("region")[["a", "b"]]
     caps = contrast.after["shadow_prices"].query("item == 'cap' and label == 'n_to_coast'")
     table = regions.assign(first=first)
     table.loc[contrast.run.info["data"]["name"]] = table.sum()
@@ -122,7 +122,7 @@ def mix_of_measures(contrast: Contrast) -> dict[str, float]:
 
 def budget(contrast: Contrast) -> Section:
     items = contrast.section("Budget")
-    items = items[items[["a", "b"]].abs().max(axis=1) > 1e-6 * items["b"].abs().sum()]
+    items = items[items[["a", "b"]].abs().max(axis=1) > contrast.least_money]
     if items.empty:
         return None
     rows = {_budget_line(row["item"]): row for _, row in items.iterrows()}

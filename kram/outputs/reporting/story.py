@@ -9,14 +9,12 @@ import pandas as pd
 from kram.outputs.national import FROM_ABROAD
 from kram.outputs.numbers import amount, in_a_row, percent, title, words
 from kram.outputs.present_value import COST_PER_TONNE
-from kram.outputs.reporting.contrast import Contrast
+from kram.outputs.reporting.contrast import NO_CHANGE, Contrast, differs
 from kram.outputs.reporting.wording import in_words
 from kram.outputs.results import Results
 
-# In percent: a smaller change is called none.
-_NONE = 0.05
-# As a share of farm income: a smaller sum of money is called none.
-_ROUNDING = 1e-6
+# A part that exceeds the whole by less than this share looks the same when rounded.
+_OFFSET = 1e-3
 
 
 def heading(run: Results) -> str:
@@ -25,13 +23,9 @@ def heading(run: Results) -> str:
     return "; ".join([*named, *scenario["set"]]) or "The baseline"
 
 
-def _differs(row: "pd.Series[Any]") -> bool:
-    return bool(abs(row["difference"]) > _NONE / 100 * abs(row["a"]))
-
-
 def _against(row: "pd.Series[Any]") -> str:
     """Such as `1.2 million t CO2e (12.0%) lower`."""
-    if not _differs(row):
+    if not differs(row):
         return "the same"
     share = "" if pd.isna(row["percent"]) else f" ({abs(row['percent']):.1f}%)"
     return f"{amount(abs(row['difference']), row['unit'])}{share} {'lower' if row['difference'] < 0 else 'higher'}"
@@ -41,21 +35,22 @@ def answer(contrast: Contrast) -> Iterator[str]:
     """Paragraphs on the environment, on farms, and on society."""
     yield " ".join(_environment(contrast))
     yield " ".join(_farms(contrast))
-    if contrast.baseline and _differs(contrast.item("Farms", "income")) | _differs(
-        contrast.item("Environment", "co2e")
-    ):
+    if contrast.baseline and (contrast.moves("Farms", "income") or contrast.moves("Environment", "co2e")):
         yield " ".join(_society(contrast))
 
 
 def _environment(contrast: Contrast) -> Iterator[str]:
     gases, leaching, ammonia = (contrast.item("Environment", item) for item in ("co2e", "n_leaching", "nh3"))
-    compared = f"{_against(gases)} {'than' if _differs(gases) else 'as'} in {contrast.reference}"
+    compared = f"{_against(gases)} {'than' if differs(gases) else 'as'} in {contrast.reference}"
     yield f"In {contrast.year}, greenhouse gases from farming are {compared}."
-    if _differs(gases):
+    if differs(gases):
         cause, tonnes = max(contrast.causes.items(), key=lambda each: each[1] * gases["difference"])
         named = cause if cause in ("feeding", "technology") else f"the {cause}"
-        yield f"The largest part, {amount(abs(tonnes), 't')}, comes from {named}."
-    if "land_co2e" in contrast.of_land and _differs(carbon := contrast.item("Environment", "land_co2e")):
+        if abs(tonnes) > (1 + _OFFSET) * abs(gases["difference"]):
+            yield f"A change of {amount(abs(tonnes), 't')} comes from {named}, and other causes work against it."
+        else:
+            yield f"The largest part, {amount(abs(tonnes), 't')}, comes from {named}."
+    if "land_co2e" in contrast.of_land and differs(carbon := contrast.item("Environment", "land_co2e")):
         yield f"Beside that, emissions from peat less the uptake of new forest are {_against(carbon)}."
     if moved := leakage(contrast):
         yield moved
@@ -67,7 +62,7 @@ def _environment(contrast: Contrast) -> Iterator[str]:
 def leakage(contrast: Contrast) -> str:
     """Empty without a baseline, since the base year's trade is no counterfactual."""
     ends = sorted(contrast.section("Leakage")["difference"], key=abs)
-    if not contrast.baseline or not ends or abs(ends[-1]) < _NONE / 100 * contrast.item("Environment", "co2e")["a"]:
+    if not contrast.baseline or not ends or abs(ends[-1]) < NO_CHANGE / 100 * contrast.item("Environment", "co2e")["a"]:
         return ""
     low, high = (amount(abs(end), "t") for end in ends)
     moved = f"Farms abroad may emit {low} to {high} {'more' if ends[-1] > 0 else 'less'} as they make up the difference"
@@ -81,19 +76,19 @@ def _farms(contrast: Contrast) -> Iterator[str]:
     yield f"Farm income is {_against(contrast.item('Farms', 'income'))}."
     groups = contrast.income_per_farm
     most = groups.loc[groups["difference"].abs().nlargest(1).index].iloc[0]
-    if _differs(most):
+    if differs(most):
         kind = "".join(f"{words(most[key])} " for key in ("size", "farm_type") if groups[key].nunique() > 1)
         change = amount(most["difference"], contrast.currency, signed=True)
         yield f"It changes most on {kind}farms: {change} per farm." if kind else f"That is {change} per farm."
     herds = contrast.section("Herds")
-    herds = herds.loc[herds["percent"].abs().where(lambda change: change >= 10 * _NONE).dropna().nlargest(3).index]
+    herds = herds.loc[herds["percent"].abs().where(lambda change: change >= 10 * NO_CHANGE).dropna().nlargest(3).index]
     if len(herds):
         parts = [f"{words(item)} ({percent(change)})" for item, change in herds[["item", "percent"]].to_numpy()]
         yield f"Of the herds, {in_a_row(parts)} change most."
 
 
 def _gain_or_loss(contrast: Contrast, change: float, gain: str, loss: str) -> str:
-    if abs(change) < _ROUNDING * abs(contrast.item("Farms", "income")["a"]):
+    if abs(change) < contrast.least_money:
         return f"neither {gain} nor {loss}"
     return f"{loss if change < 0 else gain} {amount(abs(change), contrast.currency)}"
 
@@ -105,7 +100,7 @@ def _society(contrast: Contrast) -> Iterator[str]:
     yield f"Taxpayers {outcome('taxpayers')}, and consumers {outcome('consumers')}."
     budget = contrast.section("Budget").set_index("item")["difference"]
     saved = budget.get("payment", 0.0) if FROM_ABROAD not in budget else 0.0
-    if saved > 0.1 * abs(budget.sum()) and _differs(contrast.item("Budget", "payment")):
+    if saved > 0.1 * abs(budget.sum()) and contrast.moves("Budget", "payment"):
         lapsed = amount(saved, contrast.currency)
         yield f"The taxpayers' figure counts {lapsed} less in area and head payments, whoever finances those."
     yield (
@@ -125,10 +120,11 @@ def _society(contrast: Contrast) -> Iterator[str]:
         yield f"That is {amount(per_tonne, contrast.currency)} for each tonne of CO2e cut."
     if policy and cost > 0 and "n_to_coast" in contrast.of_land:
         coast = contrast.item("Environment", "n_to_coast")
-        if coast["percent"] < -1:
+        # Nor does a cost per kilo say anything where the nitrogen is a side effect.
+        if coast["percent"] < min(-1, gases["percent"] / 2):
             per_kilo = amount(cost / -coast["difference"], contrast.currency)
             yield f"Put down to nitrogen instead, the year's loss is {per_kilo} for each kilo kept from the coast."
-    if (lost := -budget.get(FROM_ABROAD, 0.0)) > 0.01 * abs(cost) and _differs(contrast.item("Budget", FROM_ABROAD)):
+    if (lost := -budget.get(FROM_ABROAD, 0.0)) > 0.01 * abs(cost) and contrast.moves("Budget", FROM_ABROAD):
         yield (
             f"These figures are the country's own: {amount(lost, contrast.currency)} of payments from abroad lapse in "
             f"{contrast.year}, which saves its taxpayers nothing. If it could keep that money, it would "
@@ -140,7 +136,7 @@ def cards(contrast: Contrast) -> Iterator[dict[str, str]]:
     shown = [("Environment", item) for item in ("co2e", *contrast.of_land, "n_leaching", "nh3")] + [("Farms", "income")]
     for section, item in shown + ([] if contrast.baseline else [("Farms", "count"), ("Farms", "land")]):
         row = contrast.item(section, item)
-        detail = amount(row["difference"], str(row["unit"]), signed=True) if _differs(row) else "no change"
+        detail = amount(row["difference"], str(row["unit"]), signed=True) if differs(row) else "no change"
         yield {"name": title(item), "figure": percent(row["percent"]) or "-", "detail": detail}
     for item, name in {"taxpayers": "Public budget", "total": "Total welfare"}.items() if contrast.baseline else ():
         figure, _, unit = amount(contrast.item("Welfare", item)["difference"], contrast.currency, True).partition(" ")

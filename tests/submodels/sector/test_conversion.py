@@ -11,6 +11,8 @@ from pytest import approx
 
 import kram
 from kram import CarryOver, LastYear
+from kram.outputs.reporting import story
+from kram.outputs.reporting.contrast import Contrast
 from kram.submodels.farming.emissions import stream_totals
 from kram.submodels.variables.endogenous import CropProcesses, Flows, Plan, ShadowPrices, Structure
 from tests.orchestration.joint import Joint
@@ -38,8 +40,9 @@ SHOCKS = {
         *("conversion_payment=5000", "conversion_payment[wood]=7000@2022", "peat_tax=60@2022", "liming_tax=750"),
         *("emission_tax[co2e]=300", "emission_tax[land_co2e]=100", "fertiliser_subsidy=4"),
     ),
-    "a goal, and a tax at the coast": lambda year: converted_earlier(year).set(
+    "a goal that binds, one that does not, and a tax at the coast": lambda year: converted_earlier(year).set(
         "conversion_goal[wood]=3000@2022",
+        "conversion_goal[marsh]=10",
         "emission_tax[n_to_coast]=110",
         "retired_share=0.04",
         "catch_crop_suited[maize,peas]=0.2",
@@ -57,6 +60,7 @@ def test_the_plan_is_the_optimum_of_the_joint_programme(year, shock):
     state, (level, intensity, adoption, profit, converting) = year.settled(), Joint(year, WithLand).solve()
     assert converting.sum() > 500
     assert state[Plan].converting == approx(converting, rel=1e-3, abs=0.05)
+    assert converting[:, 0, 1].sum() > 20
     assert state[Plan].level == approx(level, rel=2e-4, abs=0.05)
     grown = level[..., year.layout.crops] > 1
     assert state[CropProcesses].nitrogen[grown] == approx(intensity[..., year.layout.crops][grown], rel=3e-4, abs=0.02)
@@ -77,11 +81,13 @@ def test_a_goal_gives_the_plan_and_the_bill_of_a_payment_at_its_shadow_price(yea
     assert paid[Flows].payments == approx(under_goal[Flows].payments, rel=1e-5)
 
 
-def test_an_offer_above_what_a_goal_needs_is_paid_and_takes_no_more_land(year):
-    state = year.set(*GOALS, "conversion_payment[bog]=20000").settled()
-    assert state[Plan].converting[:, 0].sum() == approx(500)
-    assert state[Flows].conversion_payments[:, 0].sum() == approx(500 * 20000)
-    assert 3000 < state[ShadowPrices].conversion[0, 0, 0] < 20000
+def test_a_goal_is_a_floor_so_an_offer_that_takes_more_land_gives_the_plan_and_bill_of_the_offer_alone(year):
+    offer = year.set("conversion_payment[bog]=9000")
+    alone, state = offer.settled(), offer.set(*GOALS).settled()
+    assert alone[Plan].converting[:, 0].sum() > 600
+    assert state[Plan].converting == approx(alone[Plan].converting, rel=1e-4, abs=0.02)
+    assert state[Flows].conversion_payments[:, 0].sum() == approx(9000 * state[Plan].converting[:, 0].sum())
+    assert state[ShadowPrices].conversion[..., 0] == approx(9000)
 
 
 def test_the_poorest_land_goes_when_the_payment_and_the_tax_saved_outweigh_what_it_earns(year):
@@ -136,6 +142,12 @@ def test_no_hectare_returns_when_the_payment_ends_or_the_goal_falls_and_each_kee
     assert national(results.budget, item="payment_for_bog")[2026] == approx(-price @ [500, 400, 200])
 
 
+def test_a_payment_is_reported_for_the_groups_that_convert():
+    """The East has no marsh, and would take the mean below what is paid."""
+    prices = kram.run(data=lowland(), years=1, changes="conversion_payment[West,marsh]=9000").shadow_prices
+    assert list(prices.query("item == 'conversion'")["value"]) == approx([9000] * 3)
+
+
 def test_the_inventory_of_the_base_year_follows_from_the_factors():
     results = long_run()
     found = results.inventory.query("year == 2020").set_index(["category", "gas"])["value"]
@@ -172,6 +184,25 @@ def test_the_report_shows_land_the_inventory_the_coast_and_the_budget_and_what_i
     iamc = run.to_iamc().query("region == 'Tiny'").set_index("variable")[2026]
     assert iamc.filter(like="AFOLU|Agriculture|").sum() == approx(iamc["Emissions|Kyoto Gases|AFOLU|Agriculture"])
     assert iamc["Emissions|Kyoto Gases|AFOLU|Land"] == approx(national(run.inventory, category="4")[2026] / 1e6)
+
+
+def against_long_run(**factors):
+    """A run that costs a million, and has these indicators and items of `livestock_emissions` scaled."""
+    run = long_run()
+    tables = {"welfare": run.welfare.assign(value=run.welfare["value"] - 1e6)}
+    for name, label in {"environment": "indicator", "livestock_emissions": "item"}.items():
+        tables[name] = run[name].assign(value=run[name]["value"] * run[name][label].map(factors).fillna(1))
+    return Contrast.of(kram.Results({**run, **tables}, run.info), run, None)
+
+
+def test_the_answer_puts_no_cost_on_nitrogen_that_is_a_side_effect():
+    for_climate, for_coast = (against_long_run(co2e=0.8, n_to_coast=left) for left in (0.98, 0.8))
+    assert "for each kilo" not in " ".join(story.answer(for_climate))
+    assert "for each kilo" in " ".join(story.answer(for_coast))
+
+
+def test_a_cause_that_exceeds_the_whole_change_is_not_called_a_part_of_it():
+    assert "and other causes work against it" in next(story.answer(against_long_run(co2e=0.99, emitted=0.5)))
 
 
 def test_rewetting_takes_grass_first_and_tightens_the_room_for_manure(year):
