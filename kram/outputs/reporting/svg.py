@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 from markupsafe import Markup
 from matplotlib import rc_context
@@ -15,7 +16,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from kram.outputs.charts import STYLE
 
 # Labels stay text. A title at a set height spares measuring all that might be in its way.
-_STYLE = STYLE | {"svg.fonttype": "none", "axes.titley": 1.0, "figure.dpi": 72}
+_STYLE: dict[Any, Any] = STYLE | {"svg.fonttype": "none", "axes.titley": 1.0, "figure.dpi": 72}
+# The user's own settings must not bring back a layout.
+_STYLE |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
 # In inches: the room around a panel, and what each character of its longest tick adds on the left.
 _LEFT, _BOTTOM, _RIGHT, _TOP, _CHARACTER = 0.33, 0.46, 0.06, 0.24, 0.08
 

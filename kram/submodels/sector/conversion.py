@@ -52,7 +52,7 @@ def numbers(situation: Situation) -> Numbers:
             "earlier_haste": np.reshape(situation.structure.haste_cost, (-1, 1)),
         },
         typical=dict.fromkeys(("converting", "converted"), 0.1 * (before + room)),
-        fixed=dict.fromkeys(("converting", "converted"), zero_unless(all_periods(situation.convertible))),
+        fixed=dict.fromkeys(("converting", "converted"), all_periods(zero_unless(situation.convertible))),
         pools={"national_goal": 0},
         priced={"national_goal": zero_unless(_asks_for_more(to_go))},
     )
