@@ -7,7 +7,7 @@ import typer
 import kram
 from kram.cli.display import messages
 from kram.cli.options import Alternatives, Changes, Data, Scenarios, Years, alternatives
-from kram.outputs.numbers import amount, percent
+from kram.outputs.numbers import amount, figure, percent
 
 
 def target(
@@ -30,7 +30,7 @@ def target(
             years=years,
             changes=changes or (),
             use=alternatives(use),
-            progress=lambda value, result: console.print(f"{value:<12,.6g} gives {result:,.6g}"),
+            progress=lambda value, result: console.print(f"{value:<12,.6g} gives {figure(result, result)}"),
         ).iloc[-1]
     name, reached = instrument.rpartition("=")[0], amount(answer["result"], answer["unit"])
     typer.echo(f"{name}={answer['value']:.5g} reaches the goal: {reached}, {percent(answer['percent'])}.")
