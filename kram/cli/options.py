@@ -17,7 +17,7 @@ class SolverChoice(StrEnum):
 
 
 Scenarios = Annotated[
-    list[str] | None, typer.Argument(metavar="SCENARIO", help="TOML files or bundled scenarios, applied in order.")
+    list[str] | None, typer.Argument(metavar="[SCENARIO]...", help="TOML files or bundled scenarios, applied in order.")
 ]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="A data set's folder. The Danish one by default.")]
 Changes = Annotated[
