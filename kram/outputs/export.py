@@ -16,8 +16,6 @@ from kram.outputs.national import SERIES, Tables, totals
 
 Progress = Callable[[int, int], None]
 _ROWS_IN_A_SHEET, _ROWS_IN_A_STEP = 1_048_575, 2000
-# Up to here a workbook is built in memory, which takes half the time, and about a kilobyte a row.
-_ROWS_IN_MEMORY = 500_000
 _AGRICULTURE, _MEGATONNES = "Emissions|Kyoto Gases|AFOLU|Agriculture", ("Mt CO2-equiv/yr", 1e-6)
 # Totals that have a name of their own in the IAMC's nomenclature: the variable, its unit, and the factor to it.
 _IAMC = {
@@ -96,8 +94,7 @@ def workbook_bytes(path: Path, sheets: Mapping[str, pd.DataFrame], progress: Pro
 
     _check_workbook(path)
     content, written, in_all = io.BytesIO(), 0, sum(map(len, sheets.values()))
-    mode = "in_memory" if in_all <= _ROWS_IN_MEMORY else "constant_memory"
-    with writing(path), xlsxwriter.Workbook(content, {mode: True}) as book:
+    with writing(path), xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         book.set_properties({"author": "kram"})
         bold = book.add_format({"bold": True})
         for name, table in sheets.items():
