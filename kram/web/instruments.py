@@ -94,7 +94,8 @@ def describe(country: Country, name: str, wanted: Mapping[str, str], year: int) 
     slider = _slider(country, parameter, unit, values)
     return {
         "title": title_of(name),
-        "meaning": f"{parameter.meaning}. Allowed: {parameter.range}.".replace("at least 1e-09", "above 0"),
+        "meaning": f"{parameter.meaning}.",
+        "allowed": f"Allowed: {parameter.range}.".replace("at least 1e-09", "above 0"),
         "unit": unit,
         "choices": choices,
         "baseline": f"The baseline in {year}: {baseline}",

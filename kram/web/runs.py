@@ -103,6 +103,7 @@ class Run:
             "id": self.id,
             "label": self.label,
             "title": self.title,
+            "country": self.country.data.manifest.name,
             "place": f"{self.country.data.manifest.name} to {self.years[-1]}",
             "baseline": self.baseline and self.baseline.id,
             "isBaseline": not self.number,

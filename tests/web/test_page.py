@@ -1,4 +1,4 @@
-"""`kram serve` in a browser, on data whose labels try to be markup. One server and one tab serve all tests."""
+"""`kram serve` in a browser, on data whose labels try to be markup. One server and one small tab serve all tests."""
 
 import http.client
 import os
@@ -23,8 +23,11 @@ LABELS = {"West": "<img src=x>", "cows": "<b>cows & %{x}"}
 NAME = '</h2><script>alert("tax")</script>'
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FRUGAL = ["--disable-gpu", "--disable-software-rasterizer", "--single-process", "--no-zygote"]
+PHONE = {"width": 360, "height": 500}
 COMMAND = """
-import kram.cli, kram.web.tasks, tests.web.chores
+import gc; gc.set_threshold(200_000)
+import kram.cli, kram.web.app, tests.web.chores
+kram.web.app.USUAL_YEARS = 3
 kram.web.tasks.project = tests.web.chores.project_or_hold
 kram.cli.main()
 """
@@ -66,7 +69,7 @@ def server(tmp_path_factory):
 def tab(server):
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=FRUGAL)
-        tab, address, faults = browser.new_context().new_page(), f"http://127.0.0.1:{server.port}/", []
+        tab, address, faults = browser.new_context(viewport=PHONE).new_page(), f"http://127.0.0.1:{server.port}/", []
         tab.set_default_timeout(60_000)
         tab.on("console", lambda message: faults.append(message.text))
         tab.on("pageerror", lambda error: faults.append(error.message))
@@ -82,7 +85,6 @@ def fill(tab, parameter, number, start="2021", **labels):
     """Makes it the form's only instrument, and types its number."""
     for button in tab.locator(".setting .close").all()[::-1]:
         button.click()
-    tab.select_option("#years", "3")
     tab.press("#add", "Enter")
     tab.keyboard.type(f"{parameter}\n")
     expect(tab.locator(".setting :focus")).to_be_visible()
@@ -146,15 +148,13 @@ def test_a_tax_is_read_beside_the_baseline(tab, taxed):
 
 
 def test_labels_stay_text_and_fit_a_phone(tab, taxed):
-    tab.set_viewport_size({"width": 360, "height": 700})
-    wait_until(lambda: tab.evaluate("document.documentElement.scrollWidth") <= 360)
+    assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     tab.check("#paths-table")
     tab.select_option("#series", f"Herds:{LABELS['cows']}")
     tab.press("#add-series", "Enter")
     expect(tab.get_by_label(f"Take out {LABELS['cows']}")).to_be_visible()
     assert tab.locator("body :is(script, img, b b)").count() == 0
-    assert tab.evaluate("document.documentElement.scrollWidth") <= 360
-    tab.set_viewport_size({"width": 1280, "height": 720})
+    assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
 def test_the_downloaded_scenario_gives_the_pages_figures(tab, server, taxed, tmp_path):
@@ -189,6 +189,8 @@ def test_a_run_is_watched_and_cancelled_and_the_one_behind_it_goes_on_to_be_comp
     tab.fill("#name", "Held")
     tab.click("#run")
     expect(tab.locator("#waiting")).to_contain_text("Solving 2022")
+    expect(tab.locator("#waiting .chart")).to_have_count(6)
+    tab.locator("#waiting .chart").first.scroll_into_view_if_needed()
     drawn = "document.querySelector('#waiting .chart')?.data?.map((line) => line.y)"
     tab.wait_for_function(f"() => {drawn}?.[1].length === 2")
     baseline, so_far = tab.evaluate(drawn)

@@ -1,8 +1,6 @@
 """What the server keeps and hands out. Its jobs are done on the spot, without a worker."""
 
-import html
 import io
-import json
 import re
 import shutil
 from pathlib import Path
@@ -12,6 +10,7 @@ import pytest
 from pytest import approx
 
 import kram
+from kram.web.answer.paths import Paths
 from kram.web.app import web_app
 from kram.web.countries import Countries
 from kram.web.jobs import Queue
@@ -36,26 +35,24 @@ class Page:
         return [run["label"] for run in self.client.get("/runs").json]
 
 
-@pytest.fixture
-def page(data, tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    """With a baseline of two years, and two runs of one year."""
+
     def at_once(_, job):
-        job.result, job.state = job.task(lambda *_: None), "done"
+        try:
+            job.result, job.state = job.task(lambda *_: None), "done"
+        except kram.KramError as error:
+            job.message, job.state = str(error), "failed"
 
-    monkeypatch.setattr(Queue, "add", at_once)
-    page = Page(data, tmp_path)
-    yield page
+    scratch = tmp_path_factory.mktemp("runs")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Queue, "add", at_once)
+        page = Page(shutil.copytree(TINY, scratch / "data"), scratch)
+        page.ask(years=2)
+        page.taxed, page.other = page.ask(600), page.ask(300)
+        yield page
     page.runs.close()
-
-
-def test_the_baseline_is_computed_once_and_old_runs_give_way(page, data, monkeypatch):
-    monkeypatch.setattr("kram.web.runs.KEPT", 1)
-    page.ask(years=2)
-    first, second = page.ask(100), page.ask(200)
-    assert page.labels() == ["Baseline", "Run 2"]
-    assert "no longer kept" in page.get(first, "answer").text
-
-    edit(data / "settings.csv", "catch_crop_cost,600", "catch_crop_cost,700")
-    assert "changed after run 2" in page.client.post(f"/runs/{second}/range", json={"samples": 2}).text
 
 
 def test_a_country_is_built_once_when_it_is_chosen_and_its_caution_is_shown(page, monkeypatch):
@@ -74,8 +71,7 @@ def test_a_country_is_built_once_when_it_is_chosen_and_its_caution_is_shown(page
 
 
 def test_the_report_and_the_workbooks_hold_what_the_page_shows(page):
-    page.ask(years=2)
-    run = page.ask(600)
+    run = page.taxed
     opening = re.search(r"<p>(In 2021, greenhouse.*?)</p>", page.get(run, "answer").text)[1]
     report = page.get(run, "report").text
     assert opening in report
@@ -91,20 +87,36 @@ def test_the_band_is_the_range_of_the_difference_laid_on_the_baseline(page, monk
     def here(pairs, workers, scheduler, solve):
         yield from ((pair.run, *solve(pair)) for pair in pairs)
 
-    def chart(query):
-        return json.loads(html.unescape(re.search("data-chart='(.*?)'", page.get(run, f"answer?{query}").text)[1]))
+    def band(reference):
+        return Paths(taxed, reference).of(("Environment", "co2e"))["chart"]["band"]
 
     monkeypatch.setattr("kram.studies.uncertainty.performed", here)
-    run, other = page.ask(600), page.ask(300)
-    assert chart("")["band"] is None
-    page.client.post(f"/runs/{run}/range", json={"samples": 2})
-    assert "2 draws are too few" in page.get(run, "answer").text
+    taxed = page.runs.find(page.taxed)
+    assert band(taxed.baseline) is None
+    # The second request fails, and the first one's range stands.
+    for samples in (2, 1):
+        page.client.post(f"/runs/{taxed.id}/range", json={"samples": samples})
+    answer = page.get(taxed.id, "answer").text
+    assert "2 draws are too few" in answer
+    assert "is out of range" in answer
 
-    taxed = page.runs.find(run)
     found = taxed.uncertainty.ranges.set_index(["year", "section", "item"]).loc[2021, "Environment", "co2e"]
     before, after = (national(each.results.environment, indicator="co2e")[2021] for each in (taxed.baseline, taxed))
     assert found["central"] == approx(after - before, rel=1e-4)
-    assert [1000 * end[-1] for end in chart("")["band"]["ends"]] == approx(
-        [before + found["low"], before + found["high"]]
-    )
-    assert chart(f"against={other}")["band"] is None
+    ends = [1000 * end[-1] for end in band(taxed.baseline)["ends"]]
+    assert ends == approx([before + found["low"], before + found["high"]])
+    assert band(page.runs.find(page.other)) is None
+
+
+def test_the_baseline_is_computed_once_and_old_runs_give_way(page, monkeypatch):
+    monkeypatch.setattr("kram.web.runs.KEPT", 1)
+    assert page.labels() == ["Baseline", "Run 2"]
+    assert "no longer kept" in page.get(page.taxed, "answer").text
+
+    edit(page.runs.scratch / "data/settings.csv", "catch_crop_cost,600", "catch_crop_cost,700")
+    assert "changed after run 2" in page.client.post(f"/runs/{page.other}/range", json={"samples": 2}).text
+
+    monkeypatch.setattr("kram.web.tasks.project", lambda *_: None)
+    longer = [page.ask(years=years) for years in (3, 4)]
+    assert page.labels() == ["Baseline", "Run 2", "Baseline"]
+    assert "no longer kept" in page.get(longer[0], "answer").text

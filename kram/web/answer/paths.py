@@ -72,6 +72,8 @@ class Paths:
             chart["band"] = {"name": "80% range", "ends": [list(end / factor) for end in band], "texts": ends}
         least_span = level * (_LEAST_SPAN_OF_DIFFERENCES if differences else _LEAST_SPAN)
         chart["least"] = max(least_span / factor, 1e-5)
+        # As in the number of farms.
+        unit = "" if heading.endswith(f" {unit}") else unit
         return {"key": ":".join(series), "heading": heading, "unit": unit, "chart": chart}
 
     def _values(self, run: Run, series: Series) -> ByYear:

@@ -63,6 +63,7 @@ function renderTabs() {
   // Of the baselines, only that of the run on show is listed.
   const baseline = find(chosen)?.baseline ?? chosen;
   const listed = [...runs.filter((run) => run.isBaseline && run.id === baseline), ...runs.filter((run) => !run.isBaseline)];
+  const ofOneCountry = new Set(listed.map((run) => run.country)).size === 1;
   for (const [id, tab] of tabs) {
     if (listed.some((run) => run.id === id)) continue;
     tab.remove();
@@ -81,7 +82,7 @@ function renderTabs() {
     show.title = `${run.place}. ${run.title}`;
     part(tab, "label").textContent = run.label;
     part(tab, "state").textContent = stateInBrief(run);
-    part(tab, "title").textContent = run.isBaseline ? run.place : run.title;
+    part(tab, "title").textContent = run.isBaseline ? run.place : ofOneCountry ? run.title : `${run.country}: ${run.title}`;
     remove.hidden = run.isBaseline;
     remove.ariaLabel = `Remove ${run.label}`;
   }
@@ -89,7 +90,7 @@ function renderTabs() {
 
 function stateInBrief({ state, year, range }) {
   if (state === "done") return range && isOpen(range) ? "drawing" : "";
-  return (state === "running" && year) || state;
+  return state === "running" && year ? `at ${year}` : state;
 }
 
 const actions = {

@@ -96,7 +96,7 @@ export class Setting {
     const query = new URLSearchParams({ ...this.labels, year: this.part("start").value });
     const about = await this.fetch(`${this.address}?${query}`);
     if (!about) return;
-    for (const name of ["title", "meaning", "baseline"]) this.part(name).textContent = about[name];
+    for (const name of ["title", "meaning", "allowed", "baseline"]) this.part(name).textContent = about[name];
     this.element.ariaLabel = about.title;
     this.part("remove").ariaLabel = `Remove ${about.title}`;
     about.choices.forEach((choice, position) => this.showChoice(choice, position));
