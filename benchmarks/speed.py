@@ -26,6 +26,7 @@ from kram.inputs.dataset import DENMARK
 from kram.orchestration import case, projection
 from kram.orchestration.submodel import Submodel
 from kram.solvers import solver
+from kram.solvers.backends import pieces
 
 SPLIT = 10
 COMPARED = ("levels", "prices", "production", "environment")
@@ -50,8 +51,10 @@ def measure(years: int, data: Path, with_plain: bool = False) -> dict:
     clock(case, "calibrate", stages, "calibration")
     clock(Submodel, "__call__", stages, lambda submodel: submodel.name)
     clock(projection, "year_tables", stages, "result tables")
-    for name, label in (("corrected", "active set"), ("solve_with_piqp", "PIQP"), ("solve_with_ipopt", "Ipopt")):
-        clock(solver, name, solving, label)
+    clock(pieces, "corrected", solving, "active set")
+    clock(pieces, "solve_with_piqp", solving, "PIQP")
+    clock(solver, "solve_with_piqp", solving, "PIQP")
+    clock(solver, "solve_with_ipopt", solving, "Ipopt")
     clock(slopes, "responses", solving, "sensitivities")
     if with_plain:
         plain.install()

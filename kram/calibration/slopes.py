@@ -9,6 +9,7 @@ from kram.calibration.dynamics import Dynamics
 from kram.calibration.long_run import LongRun
 from kram.calibration.secants import fit_corrections
 from kram.inputs.layout import Layout
+from kram.solvers.backends.conditions import Conditions
 from kram.solvers.problem import Solution
 from kram.solvers.sensitivity import responses, tilt
 from kram.submodels.sector.block import sector_problem
@@ -94,10 +95,12 @@ def corrected_costs(situation: Situation, solution: Solution) -> CalibratedCosts
             return long_run.fitted(costs, factors)
         return replace(costs, slope=costs.slope * factors[layout.parent])
 
+    conditions = Conditions()
+
     def achieved(factors: Array) -> Array:
         problem = sector_problem(replace(situation, costs=corrected(factors)))
         found = np.zeros(targets.size)
-        for product, change in zip(products, responses(solution, problem, tilts), strict=True):
+        for product, change in zip(products, responses(solution, problem, tilts, conditions), strict=True):
             found += own_price[:, product] * elasticity(*map(layout.with_variants, (change["level"][:, 0], base.level)))
         return found
 

@@ -68,7 +68,8 @@ class Sparsity:
 class Pattern:
     """`row` and `column` give the numbers of the block's rows and columns, as tables of these by instances.
 
-    `piece` numbers the columns and then the rows by the independent problem that they are in, unless rows are pooled.
+    `piece` numbers the columns and then the rows by the problem that they are in once the pooled rows are taken out.
+    `circle` numbers them by the instances that have all their pools in common. Both are -1 for a pooled row.
     """
 
     row: Indices
@@ -77,7 +78,8 @@ class Pattern:
     pooled: Mask
     matrix: Sparsity
     hessian: Sparsity
-    piece: Indices | None
+    piece: Indices
+    circle: Indices
 
 
 def pattern_of(block: Compiled, pool: Array) -> Pattern:
@@ -100,8 +102,9 @@ def _pattern(block: Compiled, instances: int, pools: bytes) -> Pattern:
     pooled[row] = ~np.isnan(pool)
     matrix = Sparsity.of(row[block.entries[0]], column[block.entries[1]], (height, width))
     hessian = Sparsity.of(column[block.hessian[0]], column[block.hessian[1]], (width, width))
-    piece = None
-    if not pooled.any():
-        by_instance = block.piece + block.piece.size * np.arange(instances)[:, None]
-        piece = np.concatenate([each.ravel() for each in np.split(by_instance, [block.width], axis=1)])
-    return Pattern(row, column, equality, pooled, matrix, hessian, piece)
+    piece, circle = np.full((2, width + height), -1)
+    place = np.vstack([column, width + row])  # column or row, instance
+    piece[place] = block.piece[:, None] + block.piece.size * np.arange(instances)
+    circle[place] = np.unique(np.nan_to_num(pool, nan=-1), axis=1, return_inverse=True)[1].ravel()
+    piece[width:][pooled] = circle[width:][pooled] = -1
+    return Pattern(row, column, equality, pooled, matrix, hessian, piece, circle)

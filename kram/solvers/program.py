@@ -26,7 +26,7 @@ class Program:
     term: Term | None = None
 
     def part(self, variables: Mask, rows: Mask) -> "Program":
-        """The quadratic program in those that have no link to the others."""
+        """The quadratic program in these alone, as if they had no link to the others."""
         return Program(
             self.hessian[variables][:, variables],
             self.cost[variables],

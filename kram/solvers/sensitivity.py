@@ -1,14 +1,11 @@
 """How the optimum of a quadratic problem moves when its objective is tilted, from one factorisation."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import qdldl
-from scipy import sparse
 
 from kram.arrays import Array
-from kram.solvers.backends.conditions import REGULARISATION
+from kram.solvers.backends.conditions import Conditions
 from kram.solvers.problem import Problem, Solution
 
 
@@ -18,10 +15,13 @@ def tilt(solution: Solution, changed: Problem) -> Array:
     return np.asarray(after.cost - before.cost + (after.hessian - before.hessian) @ solution.x)
 
 
-def responses(solution: Solution, curved: Problem, tilts: Sequence[Array]) -> list[dict[str, Array]]:
+def responses(
+    solution: Solution, curved: Problem, tilts: Sequence[Array], conditions: Conditions | None = None
+) -> list[dict[str, Array]]:
     """The first-order change of all variables for each tilt, while the same rows and bounds bind.
 
     `curved` has the solution's optimum and rows, and may differ in the curvature of its objective.
+    Calls for one solution are quicker if they share their `conditions`.
     """
     matrices = solution.problem.matrices
     scale = matrices.column_scale
@@ -36,17 +36,17 @@ def responses(solution: Solution, curved: Problem, tilts: Sequence[Array]) -> li
     hessian = of_hessian.scaled(curved.matrices.hessian.data, weighted[moving], scale[moving])
     rows = of_rows.scaled(matrices.matrix.data, matrices.row_scale[binding], scale[moving])
     height, width = rows.shape
-    shift = sparse.diags_array(REGULARISATION * np.concatenate([np.ones(width), -np.ones(height)]))
-    blocks: list[list[Any]] = [[hessian, rows.T], [rows, None]]
-    system = sparse.csc_array(sparse.block_array(blocks))
-    factors = qdldl.Solver(sparse.csc_array(system + shift))
+    conditions = conditions or Conditions()
+    conditions.load(hessian, rows)
+    conditions.factorise(np.ones(width + height, dtype=bool))
 
-    changes = []
+    changes, by_column = [], rows.T
     for push in tilts:
         right = np.concatenate([-(push * weighted)[moving], np.zeros(height)])
-        step = factors.solve(right)
-        # One step of refinement takes the effect of the shift out again.
-        step += factors.solve(right - system @ step)
+        step = conditions.solve(right)
+        # One step of refinement takes the effect of the regularisation out again.
+        x, y = step[:width], step[width:]
+        step = step + conditions.solve(right - np.concatenate([hessian @ x + by_column @ y, rows @ x]))
         change = np.zeros(scale.size)
         change[moving] = step[:width] * scale[moving]
         changes.append(solution.problem.by_name(change))

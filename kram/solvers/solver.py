@@ -9,9 +9,10 @@ from typing import Literal
 import numpy as np
 
 from kram.errors import InputError
-from kram.solvers.backends.active_set import Guess, corrected
+from kram.solvers.backends.active_set import Guess
 from kram.solvers.backends.conditions import Conditions, Padded
 from kram.solvers.backends.newton import solve_by_newton
+from kram.solvers.backends.pieces import solve_independent, solve_linked
 from kram.solvers.backends.slack import breaches
 from kram.solvers.backends.with_ipopt import has_ipopt, solve_with_ipopt
 from kram.solvers.backends.with_piqp import solve_with_piqp
@@ -20,7 +21,6 @@ from kram.solvers.program import Answer, InfeasibleError, NotOptimalError, Progr
 from kram.solvers.standard_form import Compiled
 
 SolverName = Literal["auto", "ipopt"]
-_CORRECTIONS_OF_PIECES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,19 +80,12 @@ def _from_guess(block: Compiled, matrices: Matrices, program: Program, guess: Gu
     if program.term is not None:
         return Guess.of(program, solve_by_newton(program, solve_with_piqp, guess.x))
     conditions = _conditions(block, threading.get_ident())
-    if matrices.pattern.piece is None:
-        found, unmet = corrected(program, guess, conditions)
-        return None if unmet.any() else found
-
-    # Of many independent problems, those with ties go on changing. They alone are solved from nothing.
-    whole = Padded(conditions, matrices.pattern, matrices.free, matrices.enforced)
-    found, unmet = corrected(program, guess, whole, _CORRECTIONS_OF_PIECES)
-    if not unmet.any():
-        return found
-    piece = matrices.pattern.piece[np.concatenate([matrices.free, matrices.enforced])]
-    variables, rows = np.split(np.isin(piece, piece[unmet]), [program.cost.size])
-    part = program.part(variables, rows)
-    return found.with_part(variables, rows, Guess.of(part, solve_with_piqp(part)))
+    present = np.concatenate([matrices.free, matrices.enforced])
+    pattern = matrices.pattern
+    if pattern.pooled.any():
+        return solve_linked(program, guess, conditions, pattern.piece[present], pattern.circle[present])
+    whole = Padded(conditions, pattern, matrices.free, matrices.enforced)
+    return solve_independent(program, guess, whole, pattern.piece[present])
 
 
 @lru_cache(maxsize=6)

@@ -14,11 +14,11 @@ from kram.solvers.program import Answer, Program
 
 # The conditions for an optimum must hold this closely, in the scaled program. PIQP is asked for 1e-9.
 _TOLERANCE = 1e-10
-# So many corrections cost as much as a solve from nothing.
-_MOST_CORRECTIONS = 40
+_MOST_CORRECTIONS = 8
 _MOST_REFINEMENTS = 6
-# A guess is given up when so many corrections have not halved its faults, unless these are as few as this share.
-_PATIENCE, _FEW = 4, 3e-4
+# Corrections go on while each leaves at most this share of the faults, or no more than a few. Where costs are nearly
+# linear, they can overshoot and spread the faults to ever more limits.
+_PROGRESS, _FEW = 0.5, 3
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,16 @@ class Guess:
 def corrected(
     program: Program, guess: Guess, conditions: Conditions | Padded, most: int = _MOST_CORRECTIONS
 ) -> tuple[Guess, Mask]:
-    """The guess after at most so many corrections, and the variables and rows at which it is not yet optimal."""
+    """The best guess in at most so many corrections, and the variables and rows at which it is not yet optimal."""
     height, width = program.matrix.shape
     lower, upper = program.lower, program.upper
     held = np.concatenate(
         [guess.binding | program.equality, guess.low & (lower > -np.inf), guess.high & (upper < np.inf)]
     )
     optional = np.concatenate([~program.equality, np.ones(2 * width, dtype=bool)])
-    changes, coin = np.zeros(held.size, dtype=np.int8), np.random.default_rng(0)
     conditions.load(program.hessian, program.matrix)
-    by_column, faults = program.matrix.T, []
+    by_column = program.matrix.T
+    best, best_unmet = guess, np.ones(width + height, dtype=bool)
     for _ in range(most):
         binding, low, high = np.split(held, [height, height + width])
         # Where the optimum is not unique, refining from the guess stays close to it.
@@ -68,7 +68,7 @@ def corrected(
         try:
             conditions.factorise(kept)
         except (RuntimeError, ValueError):
-            return guess, np.ones_like(kept)
+            break
         for refinement in range(_MOST_REFINEMENTS + 1):
             gradient = program.hessian @ x + program.cost + by_column @ y
             room = program.limit - program.matrix @ x
@@ -81,19 +81,12 @@ def corrected(
 
         multiplier, slack = np.concatenate([y, gradient, -gradient]), np.concatenate([room, x - lower, upper - x])
         wrong = optional & (np.where(held, multiplier, slack) < -_TOLERANCE)
-        faults.append(int(wrong.sum()))
-        if not wrong.any() or _stalled(faults, held.size):
+        wrong_row, wrong_low, wrong_high = np.split(wrong, [height, height + width])
+        unmet = np.concatenate([wrong_low | wrong_high, wrong_row]) | ~(error <= _TOLERANCE)
+        faults, fewest = unmet.sum(), best_unmet.sum()
+        if faults <= fewest:
+            best, best_unmet = Guess(x, y, binding, low, high), unmet
+        if not wrong.any() or faults > max(_PROGRESS * fewest, _FEW):
             break
-        # Limits that keep changing together can cycle; letting some of them wait breaks that.
-        waiting = np.flatnonzero(wrong & (changes >= 2))
-        chosen = wrong.copy()
-        chosen[waiting] = coin.random(waiting.size) < 0.5
-        chosen = chosen if chosen.any() else wrong
-        held, changes = held ^ chosen, changes + chosen
-    wrong_row, wrong_low, wrong_high = np.split(wrong, [height, height + width])
-    unmet = np.concatenate([wrong_low | wrong_high, wrong_row]) | ~(error <= _TOLERANCE)
-    return Guess(x, y, binding, low, high), unmet
-
-
-def _stalled(faults: list[int], limits: int) -> bool:
-    return len(faults) > _PATIENCE and faults[-1] > max(faults[-1 - _PATIENCE] / 2, _FEW * limits)
+        held = held ^ wrong
+    return best, best_unmet
