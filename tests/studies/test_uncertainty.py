@@ -19,7 +19,7 @@ from kram.studies.uncertainty import spread
 from kram.studies.uncertainty.distributions import read_distributions
 from kram.studies.uncertainty.drawing import assumptions_of, design, drawn
 from kram.studies.uncertainty.pair import Pair, Question, shared_years, solve_pair
-from kram.studies.uncertainty.wording import in_words, what_matters
+from kram.studies.uncertainty.wording import in_words, off_centre, what_matters
 from tests.support import TINY, blocks, edit
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*draws are too few")
@@ -45,10 +45,13 @@ def values(data, name, year, *changes, scenarios=()):
     return question.cases(data)[-1].timeline.values(year)[name][0]
 
 
+def in_this_process(pairs, workers, scheduler, job):
+    return ((each.run, *job(each)) for each in pairs)
+
+
 @pytest.fixture
 def here(monkeypatch):
-    """Draws are solved in this process."""
-    monkeypatch.setattr(uncertainty, "performed", lambda pairs, _, __, job: ((each.run, *job(each)) for each in pairs))
+    monkeypatch.setattr(uncertainty, "performed", in_this_process)
 
 
 @pytest.fixture
@@ -88,8 +91,10 @@ def subsidised(tmp_path_factory):
         shutil.copytree(TINY, tmp_path_factory.mktemp("ranges") / "data"), "cost,adoption_cost,additive,,,,50,1"
     )
     arguments = {"data": data, "years": 1, "changes": "adoption_subsidy[additive]=600", "samples": 4}
-    with pytest.warns(kram.KramWarning, match="4 draws are too few"):
-        return arguments, kram.uncertainty(**arguments, out=data.with_name("out"), workers=2)
+    with pytest.MonkeyPatch.context() as patch, pytest.warns(kram.KramWarning, match="4 draws are too few"):
+        # Many workers end their draws in any order.
+        patch.setattr(uncertainty, "performed", lambda pairs, *rest: in_this_process([*pairs][::-1], *rest))
+        return arguments, kram.uncertainty(**arguments, out=data.with_name("out"))
 
 
 def test_on_a_case_solved_by_algebra_each_draw_and_the_range_are_the_known_ones(subsidised):
@@ -108,7 +113,7 @@ def test_on_a_case_solved_by_algebra_each_draw_and_the_range_are_the_known_ones(
     pd.testing.assert_frame_equal(saved, found.ranges, check_dtype=False)
 
 
-def test_one_worker_that_resumes_gives_the_tables_of_two(subsidised, tmp_path):
+def test_a_fresh_worker_that_resumes_gives_the_tables_of_one_process_that_did_all_draws(subsidised, tmp_path):
     arguments, found = subsidised
     out, counts = shutil.copytree(found.folder, tmp_path / "out"), []
     (out / "runs" / "000003.json").unlink()
@@ -324,6 +329,7 @@ def test_failed_draws_are_counted_and_shown_and_set_the_exit_status(toy, asked, 
     assert page.count("failed: No solution in &lt;2021&gt;.") == 4
     assert "<d>" not in page
     assert all(words in page for words in ("Lower in every draw", "variance: a (", "What the ranges leave out"))
+    assert "far from the median" not in page
 
 
 @pytest.mark.parametrize(
@@ -362,6 +368,19 @@ def test_without_a_scenario_the_range_is_of_levels_and_the_sign_is_against_the_b
     found = kram.uncertainty(**asked | {"changes": ()}, samples=16)
     assert found.answer()[0].endswith("median 9,000. Against 2020, lower in 50% and higher in 50% of the draws.")
     assert found.answer(2020)[0].endswith("the same in every draw.")
+
+
+def test_a_single_run_far_from_the_median_is_told():
+    scores = design(["a"], 64, 0)["a"].to_numpy()
+
+    def told(cut):
+        ends = dict(zip(("low", "median", "high"), spread.band(cut[1:]), strict=True))
+        row = {"result": "co2e", "unit": "t", "central": cut[0], "error": spread.error_of_ends(cut[1:])}
+        return off_centre(pd.DataFrame([row | ends]))
+
+    # The single run is at the peak, and half of the draws lie within 0.67 of it.
+    assert "greenhouse gases (1,000 against 930 t)" in told(1000 - 100 * np.abs(scores))
+    assert told(1000 - 100 * scores) == told(1000 - 100 * np.abs(scores[:9])) == ""
 
 
 def test_the_solvers_rounding_is_no_effect(toy, asked):
