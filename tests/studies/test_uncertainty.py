@@ -64,10 +64,11 @@ def toy(here, monkeypatch):
         if solve.fails(a):
             return {"status": "failed", "message": "No solution in <2021>.", "scores": pair.scores}, None
         rows = [(year, "Environment", "co2e", "t CO2e", *solve.result(year, a, b, c)) for year in (2020, 2021)]
+        rows += [(year, "Farms", "count", "farms", 50 + c, 50 + c) for year in (2020, 2021) if solve.has_farms]
         totals = pd.DataFrame(rows, columns=[*SERIES, "baseline", "value"])
         return {"status": "complete", "message": "", "scores": pair.scores}, pack(totals, Yearly([{}]))
 
-    solve.draws, solve.fails = [], lambda a: False
+    solve.draws, solve.fails, solve.has_farms = [], lambda a: False, False
     solve.result = lambda year, a, b, c: (9e3, -(1e3 + 200 * a + 100 * b + 50 * c))
     monkeypatch.setattr(uncertainty, "solve_pair", solve)
     return solve
@@ -91,10 +92,11 @@ def subsidised(tmp_path_factory):
         shutil.copytree(TINY, tmp_path_factory.mktemp("ranges") / "data"), "cost,adoption_cost,additive,,,,50,1"
     )
     arguments = {"data": data, "years": 1, "changes": "adoption_subsidy[additive]=600", "samples": 4}
-    with pytest.MonkeyPatch.context() as patch, pytest.warns(kram.KramWarning, match="4 draws are too few"):
+    with pytest.MonkeyPatch.context() as patch:
         # Many workers end their draws in any order.
         patch.setattr(uncertainty, "performed", lambda pairs, *rest: in_this_process([*pairs][::-1], *rest))
-        return arguments, kram.uncertainty(**arguments, out=data.with_name("out"))
+        with pytest.warns(kram.KramWarning, match="4 draws are too few"):
+            return arguments, kram.uncertainty(**arguments, out=data.with_name("out"))
 
 
 def test_on_a_case_solved_by_algebra_each_draw_and_the_range_are_the_known_ones(subsidised):
@@ -365,7 +367,9 @@ def test_more_samples_keep_the_earlier_draws_and_an_interruption_leaves_no_stale
 
 def test_without_a_scenario_the_range_is_of_levels_and_the_sign_is_against_the_base_year(toy, asked):
     toy.result = lambda year, a, b, c: (9e3 + 1e3 * b + 100 * a * (year - 2020),) * 2
+    toy.has_farms = True
     found = kram.uncertainty(**asked | {"changes": ()}, samples=16)
+    assert found.answer()[1].endswith("In back-casts, such ranges were far too narrow.")
     assert found.answer()[0].endswith("median 9,000. Against 2020, lower in 50% and higher in 50% of the draws.")
     assert found.answer(2020)[0].endswith("the same in every draw.")
 

@@ -18,7 +18,7 @@ from kram.outputs.reporting.page import write_page
 from kram.outputs.reporting.svg import chart
 from kram.studies.uncertainty.results import Uncertainty
 from kram.studies.uncertainty.spread import FEWEST_DRAWS
-from kram.studies.uncertainty.wording import Rounding, Row, name_of, off_centre, plain, share, what_matters
+from kram.studies.uncertainty.wording import TOO_NARROW, Rounding, Row, name_of, off_centre, plain, share, what_matters
 
 _EXPLAINED = ("co2e", "n_leaching", "income", "welfare", "farms", COST_PER_TONNE)
 _BARS, _HERDS_DRAWN, _ROWS, _LONGEST_NAME = 5, 3, 6, 46
@@ -32,7 +32,7 @@ def uncertainty_page(found: Uncertainty, year: int | None, path: Path) -> None:
 
     moving = [row for row in main if row["lower"] + row["higher"] or not paired]
     shown: list[tuple[str, Row]] = []
-    shown += [(title(name_of(row["result"])), row) for row in moving if row["result"] != COST_PER_TONNE]
+    shown += [(_heading(row["result"]), row) for row in moving if row["result"] != COST_PER_TONNE]
     shown += [(title(row["item"]), row) for row in details.get("Herds", [])[:_HERDS_DRAWN]]
     paths = []
     for heading, row in shown:
@@ -72,6 +72,10 @@ def uncertainty_page(found: Uncertainty, year: int | None, path: Path) -> None:
     write_page(Path(__file__).with_name("uncertainty.html"), content, path)
 
 
+def _heading(result: str) -> str:
+    return title(name_of(result)) + (" (range too narrow)" if result in TOO_NARROW else "")
+
+
 def _figures(row: Row, signed: bool) -> dict[str, Any]:
     rounded = Rounding.of(row["low"], row["high"], row["unit"])
     figures = {key: rounded(row[key], signed) for key in ("low", "median", "high", "central")}
@@ -81,7 +85,7 @@ def _figures(row: Row, signed: bool) -> dict[str, Any]:
 def _headline(row: Row, paired: bool) -> dict[str, Any]:
     width, is_cost = row["high"] - row["low"], row["result"] == COST_PER_TONNE
     return _figures(row, paired and not is_cost) | {
-        "name": title(name_of(row["result"])),
+        "name": _heading(row["result"]),
         "lower": "" if is_cost else share(row["lower"]),
         "higher": "" if is_cost else share(row["higher"]),
         "error": "unknown" if np.isnan(row["error"]) else f"{row['error'] / width if width else 0:.0%}",

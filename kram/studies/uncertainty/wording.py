@@ -14,6 +14,8 @@ from kram.studies.uncertainty.spread import FEWEST_DRAWS, NAMED
 
 Row = Mapping[Any, Any]
 _NAMES = {"farms": "number of farms", "welfare": "total welfare", COST_PER_TONNE: "cost per tonne of CO2e cut"}
+# The results whose bands seldom held the outcome in `benchmarks.bands`.
+TOO_NARROW = ("farms",)
 _CAUSES_TOLD = 12
 # The last digit shown is the coarsest that still parts the band into so many steps.
 # Rounding then moves an end by at most an eighth of the width, which is the error allowed for too few draws.
@@ -78,7 +80,8 @@ def answer(headlines: pd.DataFrame, since: int | None) -> Iterator[str]:
         elif since is None:
             yield f"{name} in {row['year']}: {_difference(row)}."
         else:
-            yield f"{name} in {row['year']}: {in_words(*figures)}. Against {since}, {_signs(row)}."
+            told = f"{name} in {row['year']}: {in_words(*figures)}. Against {since}, {_signs(row)}."
+            yield f"{told} In back-casts, such ranges were far too narrow." if row["result"] in TOO_NARROW else told
 
 
 def _difference(row: Row) -> str:
