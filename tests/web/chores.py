@@ -1,6 +1,8 @@
 """Tasks for the worker. It imports this module, which therefore leaves the model alone."""
 
 import os
+import subprocess
+import sys
 import time
 import warnings
 
@@ -20,11 +22,9 @@ def endless(progress):
 
 
 def deaf(progress):
-    import loky
-
-    pool = loky.ProcessPoolExecutor(1)
-    progress(os.getpid(), pool.submit(os.getpid).result())
-    pool.submit(time.sleep, 600).result()
+    child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(300)"])
+    progress(os.getpid(), child.pid)
+    child.wait()
 
 
 def project_or_hold(folder, *given):

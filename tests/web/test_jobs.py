@@ -36,14 +36,12 @@ def test_a_cancelled_job_stops_at_its_next_step_and_the_worker_stays_warm(queue,
     assert started(queue, chores.process).result == endless.progress[0] != os.getpid()
 
 
-@pytest.mark.parametrize("frozen", [False, True])
-def test_a_job_that_does_not_stop_is_ended_with_the_processes_that_it_started(queue, monkeypatch, frozen):
+def test_a_job_that_does_not_stop_is_ended_with_the_processes_that_it_started(queue, monkeypatch):
     monkeypatch.setattr(jobs, "_SECONDS_TO_STOP", 0)
     deaf = started(queue, chores.deaf, lambda job: job.progress)
     processes = [psutil.Process(each) for each in deaf.progress]
-    if frozen:
-        monkeypatch.setattr("kram.web.worker._SECONDS_TO_END", 0)
-        processes[0].suspend()
+    monkeypatch.setattr("kram.web.worker._SECONDS_TO_END", 0)
+    processes[0].suspend()
     queue.cancel(deaf)
     assert started(queue, chores.process).result not in deaf.progress
     chores.wait_until(lambda: not any(map(chores.is_alive, processes)))

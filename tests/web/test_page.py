@@ -23,6 +23,8 @@ LABELS = {"West": "<img src=x>", "cows": "<b>cows & %{x}"}
 NAME = '</h2><script>alert("tax")</script>'
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FRUGAL = ["--disable-gpu", "--disable-software-rasterizer", "--single-process", "--no-zygote"]
+# The hidden pages of its address bar cost more than starting it.
+FRUGAL += ["--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,MediaRouter,PaintHolding"]
 PHONE = {"width": 360, "height": 500}
 COMMAND = """
 import gc; gc.set_threshold(200_000)
@@ -90,6 +92,7 @@ def fill(tab, parameter, number, start="2021", **labels):
     expect(tab.locator(".setting :focus")).to_be_visible()
     for key, label in labels.items():
         tab.select_option(f"[data-key={key}]", label)
+    tab.select_option("[data-part=mode]", label="Set to")
     tab.select_option("[data-part=start]", start)
     tab.get_by_label("Value", exact=True).fill(number)
 
@@ -238,13 +241,12 @@ def test_other_sites_host_names_and_paths_are_refused(server):
 
 
 def test_a_closed_tab_ends_the_command_and_all_its_work(tab, server, taxed):
-    show(tab, NAME)
     tab.press("#range-button", "Enter")
     wait_until(lambda: len(server.process.children()) == 2)
     workers = server.process.children()
     # As if deep in a solver, where it hears nothing.
     max(workers, key=psutil.Process.create_time).suspend()
-    expect(tab.locator("#range-button")).to_have_text("Cancel")
+    expect(tab.locator("#runs")).to_contain_text("drawing")
     assert list(server.temporary.iterdir())
     tab.close()
     assert server.process.wait(120) == 0

@@ -70,7 +70,9 @@ def test_a_country_is_built_once_when_it_is_chosen_and_its_caution_is_shown(page
     assert built == ["AT"]
 
 
-def test_the_report_and_the_workbooks_hold_what_the_page_shows(page):
+def test_the_report_and_the_workbooks_hold_what_the_page_shows(page, monkeypatch):
+    # The report's own tests draw its charts.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.write("<svg ></svg>"))
     run = page.taxed
     opening = re.search(r"<p>(In 2021, greenhouse.*?)</p>", page.get(run, "answer").text)[1]
     report = page.get(run, "report").text

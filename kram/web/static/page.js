@@ -46,7 +46,8 @@ async function render() {
 
 async function renderAnswer(run) {
   const finished = runs.filter((each) => each.state === "done").map((each) => each.id);
-  const basis = JSON.stringify([run.id, run.range?.state, finished]);
+  const range = run.range && (isOpen(run.range) ? "open" : run.range.state);
+  const basis = JSON.stringify([run.id, range, finished]);
   if (basis !== answered) {
     answered = basis;
     // The paths so far stay until the answer takes their place.
