@@ -18,7 +18,7 @@ def _gap(left, right, size=None):
     left, right = left.align(right, fill_value=0.0)
     assert len(left) > 0
     size = pd.concat([left.abs(), right.abs()], axis=1).max(axis=1) if size is None else size.reindex(left.index)
-    return ((left - right).abs() / size.clip(lower=1.0)).max()
+    return ((left - right).abs() / size.abs().clip(lower=1.0)).max()
 
 
 def gaps(results, data):
@@ -65,7 +65,9 @@ def _gaps(results, table):
     eaten = results.rations.rename(columns={"animal": "activity"})
     yield "feed units", _gap(_sum(eaten, [*GROUP, "activity"]), _sum(per_unit("feed"), [*GROUP, "activity"]))
     fed = eaten.merge(table("feeds")).eval("value = value / feed_energy")
-    needed = pd.concat([fed, _following_yields(fixed("input_needs", "input_need"), table)])
+    needs = fixed("input_needs", "input_need")
+    is_steady = {"parameter": "yield_trend", "value": 0} in results.info["scenario"]["changes"]
+    needed = pd.concat([fed, needs if is_steady else _following_yields(needs, table)])
     use = item("use")[item("use")["product"].isin(needed["product"])]
     yield "feed and inputs", _gap(_sum(needed, by_product), _sum(use, by_product))
 
