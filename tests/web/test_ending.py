@@ -1,6 +1,5 @@
 """When the command ends, and when it must not."""
 
-import signal
 import socket
 import tempfile
 import urllib.request
@@ -55,7 +54,10 @@ def test_without_a_browser_a_closed_tab_only_ends_the_work_and_ctrl_c_leaves_not
             connections.enter_context(urllib.request.urlopen(f"{address}news")).readline()
             workers.extend(set(psutil.Process().children()) - before)
             assert list(tmp_path.iterdir())
-            yield signal.raise_signal(signal.SIGINT) if ending == "Ctrl-C" else ending
+            if ending == "Ctrl-C":
+                # Not the signal itself, which a process in the background ignores.
+                raise KeyboardInterrupt
+            yield ending
             assert not any(map(is_alive, workers))
 
     workers, steps = [], happenings()
