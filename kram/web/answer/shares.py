@@ -17,8 +17,7 @@ _LEAST_MOVE = 0.02
 
 def regions(contrast: Contrast) -> list[dict[str, Any]]:
     """The rows of a shaded table. There are none if the country is one region."""
-    table = contrast.totals(["region"])
-    columns = [_shaded(rows_of(table, series), title(series[1])) for series in _REGIONAL]
+    columns = [_shaded(rows_of(contrast.regional, series), title(series[1])) for series in _REGIONAL]
     if len(columns[0]) == 1:
         return []
     return [{"name": region, "cells": [column[region] for column in columns]} for region in columns[0]]

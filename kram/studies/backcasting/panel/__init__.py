@@ -12,7 +12,7 @@ from kram.building.countries import ABOUT, about, countries, statistics_of
 from kram.building.coverage import lacking, last_base_year
 from kram.building.statistics import Statistics
 from kram.errors import InputError, KramWarning
-from kram.outputs.export import holds_the_same, save_table
+from kram.outputs.export import check_table_file, save_table
 from kram.studies.backcasting.panel.fitting import fit
 from kram.studies.backcasting.panel.history import History
 
@@ -39,7 +39,8 @@ def estimate_panel(
     Columns: `until, name, value, standard_error, identified, observations, note`.
     """
     if out is not None:
-        _check_destination(Path(out))
+        # Before the estimation, which takes minutes.
+        check_table_file(pd.DataFrame(columns=COLUMNS), Path(out))
     if statistics is None:
         table = _bundled(until)
     else:
@@ -50,14 +51,6 @@ def estimate_panel(
     if out is not None:
         save_table(table, Path(out), as_input=True)
     return table
-
-
-def _check_destination(out: Path) -> None:
-    """Before the estimation, which takes minutes."""
-    if out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{out}: has no known format. End the name in .csv or .xlsx.")
-    if out.suffix.lower() == ".csv":
-        holds_the_same(out, pd.DataFrame(columns=COLUMNS))
 
 
 def bundled_panel() -> list[Path]:
